@@ -6,6 +6,7 @@ import numpy as np
 
 from curvesheet.core.arrays import Floats, floats
 from curvesheet.core.errors import InputError, require
+from curvesheet.core.schedule import require_distinct
 from curvesheet.files.scenario_wide import WideLayout
 from curvesheet.udfs.cells.kinds import TENOR
 from curvesheet.udfs.cells.ranges import Cells
@@ -19,8 +20,7 @@ def read_tenors(flag: str, text: str) -> Floats:
         ends = [Cells.of(flag, end).number(TENOR) for end in (span.groups() if span else [item])]
         require(ends[0] <= ends[-1], f"{flag}: {{}} runs backwards", item)
         tenors += np.arange(ends[0], ends[-1] + 0.5).tolist()
-    ordered = np.sort(tenors)
-    require(np.diff(ordered) > 1e-8, f"{flag}: {{:g}} is repeated; keep one", ordered[1:])
+    require_distinct(tenors, flag)
     return floats(tenors)
 
 

@@ -41,6 +41,14 @@ def distinct_times(*times: ArrayLike) -> Floats:
     return floats(merged[1:][np.diff(merged) > SAME_TIME / 2])
 
 
+def require_distinct(values: ArrayLike, argument: str, noun: str = "") -> None:
+    """Of times or probabilities, in any order."""
+    ordered = np.sort(values)
+    if (repeated := ordered[1:][np.diff(ordered) <= SAME_TIME]).size:
+        problem = f"{noun} {repeated[0]:g} is repeated".strip()
+        raise InputError(problem, argument=argument, remedy="keep one")
+
+
 def table_times(horizon: float, step: float | None = None, tenors: ArrayLike = ()) -> Floats:
     """Each year, each step and each of `tenors`, up to the horizon."""
     step = 1.0 if step is None else step

@@ -9,7 +9,7 @@ from curvesheet.core.arrays import Floats, frozen
 from curvesheet.core.daycount import Days
 from curvesheet.core.errors import InputError, require
 from curvesheet.core.limits import MAX_DAYS, MAX_QUOTES, require_within
-from curvesheet.core.schedule import SAME_TIME
+from curvesheet.core.schedule import SAME_TIME, require_distinct
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,10 +39,10 @@ class QuoteHistory:
             rates,
             dates[:, None],
         )
+        require_distinct(tenors, "history", "the tenor")
         by_date, by_tenor = np.argsort(dates), np.argsort(tenors)
         dates, tenors = dates[by_date], frozen(tenors[by_tenor])
         require(dates[1:] > dates[:-1], "history: the date {} is repeated; keep one", dates[1:])
-        require(np.diff(tenors) > SAME_TIME, "history: the tenor {:g} is repeated", tenors[1:])
         dates.flags.writeable = False
         object.__setattr__(self, "dates", dates)
         object.__setattr__(self, "tenors", tenors)

@@ -15,7 +15,13 @@ from curvesheet.core.curves.curve import Curve
 from curvesheet.core.daycount import Dates, year_fraction
 from curvesheet.core.errors import InputError, require, require_choice
 from curvesheet.core.limits import MAX_PAYMENT_TIMES, MAX_QUOTES, MAX_YEARS, require_within
-from curvesheet.core.schedule import SAME_TIME, distinct_times, period_bounds, table_times
+from curvesheet.core.schedule import (
+    SAME_TIME,
+    distinct_times,
+    period_bounds,
+    require_distinct,
+    table_times,
+)
 from curvesheet.core.wording import advice
 
 QUOTE_KINDS = ("par", "zero")
@@ -62,10 +68,9 @@ class Quotes:
         in_range = (tenors > SAME_TIME) & (tenors <= MAX_YEARS)
         require(in_range, f"tenors: {{:g}} is not above 0 and up to {MAX_YEARS} years", tenors)
         require(np.abs(rates) <= 1, "rates: {:g} is not a decimal between -1 and 1", rates)
+        require_distinct(tenors, "tenors")
         order = np.argsort(tenors)
-        tenors = frozen(tenors[order])
-        require(np.diff(tenors) > SAME_TIME, "tenors: {:g} is repeated; keep one quote", tenors[1:])
-        object.__setattr__(self, "tenors", tenors)
+        object.__setattr__(self, "tenors", frozen(tenors[order]))
         object.__setattr__(self, "rates", frozen(rates[order]))
         self.year_fraction(1.0)  # refuses an unknown day count, or one that lacks its date
 

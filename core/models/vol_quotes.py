@@ -13,7 +13,7 @@ from curvesheet.core.instruments.black import BACHELIER, CALL, PUT, VolModel
 from curvesheet.core.instruments.swaptions import ATM
 from curvesheet.core.limits import MAX_QUOTES, require_within
 from curvesheet.core.models.bgm.model import MAX_VOL
-from curvesheet.core.schedule import SAME_TIME
+from curvesheet.core.schedule import SAME_TIME, require_distinct
 from curvesheet.core.wording import setting
 
 # Far enough from the money a price is lost in rounding, and implies no volatility.
@@ -122,10 +122,9 @@ class TenorVols:
         require_within("vols", tenors.size, MAX_QUOTES, "keep the liquid tenors")
         require(tenors > SAME_TIME, "tenors: {:g} is not above 0", tenors)
         require(vols > 0, "vols: {:g} at {:g} years is not above 0; leave it blank", vols, tenors)
+        require_distinct(tenors, "tenors")
         order = np.argsort(tenors)
-        tenors = frozen(tenors[order])
-        require(np.diff(tenors) > SAME_TIME, "tenors: {:g} is repeated; keep one quote", tenors[1:])
-        object.__setattr__(self, "tenors", tenors)
+        object.__setattr__(self, "tenors", frozen(tenors[order]))
         object.__setattr__(self, "vols", frozen(vols[order]))
 
     def regression(self, tenors: ArrayLike) -> Floats:

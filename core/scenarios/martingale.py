@@ -15,6 +15,7 @@ from curvesheet.core.errors import InputError, require
 from curvesheet.core.limits import require_within
 from curvesheet.core.models.interfaces import Scenarios
 from curvesheet.core.scenarios.bands import DEFAULT_CONFIDENCE, FAIL, INCONCLUSIVE, PASS, Tally
+from curvesheet.core.schedule import require_distinct
 
 MAX_TENORS = 20
 MAX_PRICES = 15_000
@@ -41,8 +42,7 @@ class MartingaleTest:
         times, self._tenors = floats(times), floats(tenors).ravel()
         require_within("tenors", self._tenors.size, MAX_TENORS, "use fewer")
         require(self._tenors > 0, "tenors: {:g} is not above 0", self._tenors)
-        ordered = np.sort(self._tenors)
-        require(np.diff(ordered) > 0, "tenors: {:g} is repeated; keep one", ordered[1:])
+        require_distinct(self._tenors, "tenors")
         self._future = times > 0
         if not self._future.any():
             raise InputError("deflators: they have no time after 0")

@@ -260,3 +260,18 @@ def test_files_are_read_without_typer():
     modules = ", ".join(f"curvesheet.files.{name}" for name in ("history", "market", "policies"))
     code = f"import sys, {modules}; print('typer' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda a, b: udfs.LINEAR_CURVE([a, b, 5], [0.03, 0.031, 0.04]),
+        lambda a, b: udfs.CURVE_DF([[a, 0.03], [b, 0.031], [5, 0.04]], 1),
+        lambda a, b: udfs.SPREAD_CURVE(0.03, [[a, 0.001], [b, 0.002], [5, 0.003]]),
+        lambda a, b: udfs.VOL_FILL([a, b, 5], [0.2, 0.21, 0.22], 3),
+        lambda a, b: udfs.HW_MARTINGALE_TEST(0.03, [0.1, 0.01], 16, 2, [a, b]),
+    ],
+)
+def test_one_time_written_in_two_ways_is_repeated(call):
+    with pytest.raises(InputError, match=r"0\.333333 is repeated; keep one"):
+        call("4M", 0.3333333)

@@ -15,7 +15,7 @@ from curvesheet.core.compounding import COMPOUNDINGS
 from curvesheet.core.curves.curve import Curve
 from curvesheet.core.errors import InputError, require
 from curvesheet.core.notes import gathered_warnings, warn
-from curvesheet.core.schedule import SAME_TIME
+from curvesheet.core.schedule import SAME_TIME, require_distinct
 from curvesheet.core.wording import advice
 from curvesheet.udfs.cells.columns import InputTable, RangeTable, pair_table, range_table
 from curvesheet.udfs.cells.headings import says_per_cent
@@ -169,9 +169,8 @@ def curve_of(table: InputTable, extrapolate: bool, doubt: Callable[[str], None] 
         kinds["accrual"] = NOT_NEGATIVE
     table.warn_of_unused([*kinds, *TIME_NAMES, "zero", EIOPA_DATE, *_IDLE_COLUMNS])
     rows = table.together(kinds)
-    times, values, *accruals = rows[:, np.argsort(rows[0], kind="stable")]
-    if (repeated := times[1:][np.diff(times) <= SAME_TIME]).size:
-        raise InputError(f"time {repeated[0]:g} is repeated", argument=table.label)
+    require_distinct(rows[0], table.label, "time")
+    times, values, *accruals = rows[:, np.argsort(rows[0])]
     starts_today = times[0] == 0 and len(times) > 1 and ("df" not in table or values[0] == 1)
     if starts_today:
         times, values, *accruals = (column[1:] for column in (times, values, *accruals))

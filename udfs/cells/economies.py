@@ -7,14 +7,14 @@ import numpy as np
 
 from curvesheet.core.arrays import Floats
 from curvesheet.core.curves.curve import Curve
-from curvesheet.core.errors import InputError, require
+from curvesheet.core.errors import InputError
 from curvesheet.core.limits import require_within
 from curvesheet.core.models.economy import MAX_FACTORS, Economy
 from curvesheet.core.models.factors import INDEX, KINDS, MAX_VOL, Factor, require_factor_name
 from curvesheet.core.models.hull_white import A_RANGE, MAX_SIGMA, HullWhite
 from curvesheet.core.models.implied_vols import fit_implied_vols
 from curvesheet.core.models.interfaces import GaussianModel
-from curvesheet.core.schedule import SAME_TIME
+from curvesheet.core.schedule import require_distinct
 from curvesheet.udfs.cells.columns import (
     InputTable,
     RangeTable,
@@ -128,9 +128,8 @@ def _by_time(table: InputTable, heading: str, kind: Kind) -> tuple[Floats, Float
     rows = np.flatnonzero((times > 0) & ~np.isnan(values))
     if not rows.size:
         raise InputError(f"the column {heading} holds no numbers", argument=table.label)
+    require_distinct(times[rows], table.label, "time")
     rows = rows[np.argsort(times[rows])]
-    is_apart = np.diff(times[rows]) > SAME_TIME
-    require(is_apart, "{}: time {:g} is repeated", table.label, times[rows][1:])
     return times[rows], values[rows]
 
 

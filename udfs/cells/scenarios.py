@@ -16,7 +16,7 @@ from curvesheet.core.scenarios.fans import QUANTILES
 from curvesheet.core.scenarios.martingale import DEFAULT_TOLERANCE
 from curvesheet.core.scenarios.sets import WEIGHT_ROUNDING
 from curvesheet.core.scenarios.simulation import EconomySimulation, Simulation
-from curvesheet.core.schedule import SAME_TIME, time_steps
+from curvesheet.core.schedule import SAME_TIME, require_distinct, time_steps
 from curvesheet.udfs.cells.curves import CURVE_OPTIONS, EXTRAPOLATE, read_curve
 from curvesheet.udfs.cells.economies import (
     correlation_table,
@@ -121,8 +121,7 @@ def _settings(paths: Cells, horizon: Cells, options: Options) -> tuple[Floats, i
 def read_quantiles(quantiles: Cells) -> Floats:
     levels = np.array(QUANTILES) if quantiles.is_empty else quantiles.vector(PROBABILITY)
     require_within("quantiles", levels.size, MAX_QUANTILES, "ask for fewer")
-    ordered = np.sort(levels)
-    require(np.diff(ordered) > 1e-6, "quantiles: {:g} is repeated; keep one", ordered[1:])
+    require_distinct(levels, "quantiles")
     return levels
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from curvesheet.core.arrays import Floats, floats
 from curvesheet.core.curves.curve import Curve
 from curvesheet.core.curves.derived import rolled_forward, with_spread
-from curvesheet.core.errors import require
+from curvesheet.core.schedule import require_distinct
 from curvesheet.udfs.cells.curves import CURVE_OPTIONS, FLAT_HORIZON, curve_table, read_curve
 from curvesheet.udfs.cells.kinds import TENOR, TIME, rate_kind
 from curvesheet.udfs.cells.options import Options, accepts
@@ -72,6 +72,6 @@ def _spreads_by_term(cells: Cells) -> tuple[Floats, Floats]:
         return floats([0]), floats([cells.number(SPREAD)])
     years, rates = two_columns(cells, "terms", "spreads")
     terms, spreads = parallel((years, TIME), (rates, SPREAD))
+    require_distinct(terms, cells.name, "the term")
     order = np.argsort(terms)
-    require(np.diff(terms[order]) > 0, "spread: the term {:g} is repeated", terms[order][1:])
     return terms[order], spreads[order]

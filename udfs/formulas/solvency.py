@@ -19,9 +19,9 @@ from curvesheet.core.curves.smoothing_point import (
     phased_alpha,
 )
 from curvesheet.core.curves.standard_shocks import DIRECTIONS, NEW_RULES_APPLY, shocked_curve
-from curvesheet.core.errors import InputError, require
+from curvesheet.core.errors import InputError
 from curvesheet.core.notes import warn
-from curvesheet.core.schedule import SAME_TIME
+from curvesheet.core.schedule import SAME_TIME, require_distinct
 from curvesheet.udfs.cells.curves import CURVE_OPTIONS, FLAT_HORIZON, curve_table, read_curve
 from curvesheet.udfs.cells.kinds import NOT_NEGATIVE, POSITIVE, RATE, TENOR, Kind, whole_number
 from curvesheet.udfs.cells.options import (
@@ -229,7 +229,6 @@ def _smoothing_point(
     if not llfr_weights.is_empty:
         years, shares = two_columns(llfr_weights, "tenors", "weights")
         weighted, values = parallel((years, TENOR), (shares, NOT_NEGATIVE), gaps=True)
-        in_order = np.sort(weighted)
-        require(np.diff(in_order) > 0, "llfr_weights: tenor {:g} is repeated", in_order[1:])
+        require_distinct(weighted, llfr_weights.name, "tenor")
         weights = dict(zip(weighted, values, strict=True))
     return fit_smoothing_point(quotes, fsp.number(TENOR), weights, options[CRA])
