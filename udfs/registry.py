@@ -2,7 +2,7 @@
 
 import inspect
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -86,11 +86,18 @@ class Formula:
 
     def evaluate(self, *args: object, **kwargs: object) -> tuple[Value | Rows, list[str]]:
         """What the cells show, and the warnings."""
-        given = dict(zip(self._names, args, strict=False))
-        if len(args) > len(self._names):
-            raise InputError(f"{self.name} takes {len(self._names)} arguments, not {len(args)}")
+        given = self.by_name(args)
         if kwargs:
             given = self.__signature__.bind_partial(*args, **kwargs).arguments
+        result, warnings = self.calculate(given)
+        return result.cells(warnings) if isinstance(result, Report) else result.cells(), warnings
+
+    def by_name(self, args: Sequence[object]) -> dict[str, object]:
+        if len(args) > len(self._names):
+            raise InputError(f"{self.name} takes {len(self._names)} arguments, not {len(args)}")
+        return dict(zip(self._names, args, strict=False))
+
+    def calculate(self, given: Mapping[str, object]) -> tuple[Values | Table | Report, list[str]]:
         # Overflow shows as a result that is not finite, which `cells` refuses.
         with np.errstate(all="ignore"), gathered_warnings() as warnings:
             arguments = self._read(given)
@@ -99,7 +106,7 @@ class Formula:
                 warn(*result.notes)
         if warnings and "options" in arguments and arguments["options"][STRICT]:
             raise InputError(f"strict: {note_of(warnings)}")
-        return result.cells(warnings) if isinstance(result, Report) else result.cells(), warnings
+        return result, warnings
 
     def _read(self, given: Mapping[str, object]) -> dict[str, Any]:
         read: dict[str, Any] = {}

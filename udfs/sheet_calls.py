@@ -1,13 +1,14 @@
 """Calls from a worksheet, where a failure is an error value and its reason is listed."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import NamedTuple, cast
 
 from curvesheet.core.errors import InputError
 from curvesheet.core.notes import note_of
-from curvesheet.udfs.cells.ranges import is_blank
-from curvesheet.udfs.cells.results import Report, Table, Value
+from curvesheet.udfs.cells.memory import remembered
+from curvesheet.udfs.cells.ranges import Cells, is_blank
+from curvesheet.udfs.cells.results import Report, Rows, Table, Value
 from curvesheet.udfs.listings import FAILURES, WARNINGS
 from curvesheet.udfs.registry import Formula
 
@@ -63,7 +64,7 @@ def record(
 def answer(formula: Formula, args: Sequence[object]) -> Answer:
     """It never raises. The host passes None for an empty argument, and an error value as text."""
     try:
-        result, warnings = formula.evaluate(*args)
+        result, warnings = _evaluate(formula, args)
     except InputError as error:
         reason = str(error)
     except Exception as error:  # a traceback must not reach a cell
@@ -77,6 +78,17 @@ def answer(formula: Formula, args: Sequence[object]) -> Answer:
         )
     failure = Failure(formula.name, _clip(reason))
     return Answer([[failure, failure.reason]] if _fills_a_table(formula, args) else [[failure]])
+
+
+def _evaluate(formula: Formula, args: Sequence[object]) -> tuple[Value | Rows, list[str]]:
+    """A report is calculated once, however many cells ask for one of its rows."""
+    if formula.returns is not Report:
+        return formula.evaluate(*args)
+    given = formula.by_name(args)
+    output = Cells.of("output", given.pop("output", None))
+    filled = {name: value for name, value in given.items() if not Cells.of(name, value).is_empty}
+    report, warnings = remembered(formula.calculate, filled)
+    return replace(cast(Report, report), output=output).cells(warnings), warnings
 
 
 def _fills_a_table(formula: Formula, args: Sequence[object]) -> bool:

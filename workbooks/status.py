@@ -35,7 +35,7 @@ class Check:
 
     @classmethod
     def of(cls, call: str) -> "Check":
-        """Of one call of ours that returns a report or a table. It is calculated once more."""
+        """Of one call of ours that returns a report, or a table, which is calculated once more."""
         name, _, _ = call.partition("(")
         if FORMULAS[name].returns is Report:
             return cls(_with(call, "output", "warnings"), _with(call, "output", "note"))
@@ -45,7 +45,7 @@ class Check:
 
     @classmethod
     def of_notes(cls, *notes: Area) -> "Check":
-        """Of notes on a sheet, where a second call would be slow. Each that is not ok counts 1."""
+        """Of notes on a sheet, where the calls are many. Each that is not ok counts 1."""
         counts = (f"SUMPRODUCT(--(LEN({area})>{len(NO_WARNING)}))" for area in notes)
         return cls("+".join(counts), f'"See the notes on the sheet {notes[0].sheet}."')
 

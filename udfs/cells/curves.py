@@ -1,12 +1,10 @@
 """Curve tables, in and out."""
 
-import marshal
 import re
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
-from functools import lru_cache
-from typing import Any, TypeVar, cast
+from typing import cast
 
 import numpy as np
 
@@ -14,7 +12,7 @@ from curvesheet.core.arrays import BASIS_POINT, Floats
 from curvesheet.core.compounding import COMPOUNDINGS
 from curvesheet.core.curves.curve import Curve
 from curvesheet.core.errors import InputError, require
-from curvesheet.core.notes import gathered_warnings, warn
+from curvesheet.core.notes import warn
 from curvesheet.core.schedule import SAME_TIME, require_distinct
 from curvesheet.core.wording import advice
 from curvesheet.udfs.cells.columns import InputTable, RangeTable, pair_table, range_table
@@ -27,13 +25,12 @@ from curvesheet.udfs.cells.kinds import (
     RATE,
     TIME,
 )
+from curvesheet.udfs.cells.memory import remembered
 from curvesheet.udfs.cells.options import UNITS, Options, flag_option
-from curvesheet.udfs.cells.ranges import Cells, is_heading, serial_epoch
+from curvesheet.udfs.cells.ranges import Cells, is_heading
 from curvesheet.udfs.cells.results import Table
 from curvesheet.udfs.cells.tables import refuse_error_values, two_columns
 from curvesheet.udfs.cells.text import tidy
-
-T = TypeVar("T")
 
 EXTRAPOLATE = flag_option("extrapolate", "Past the curve's last row, hold its last 1-year forward.")
 CURVE_OPTIONS = (EXTRAPOLATE, UNITS)
@@ -51,7 +48,6 @@ _IDLE_COLUMNS = ("forward", "par", "currency", "source", "note", "comment", *MAR
 _AS_TYPED = replace(NUMBER, parse=RATE.parse)
 _LARGEST_GAP_BETWEEN_ROWS = 20 * BASIS_POINT
 _LONGEST_SPOT_LAG = 7
-_MAX_CACHED_BYTES = 200_000
 _NOT_ANNUAL_ZEROS = re.compile(r"\b(df|par|irs|fwd)\b|discount|swap|forward|accrual|contin")
 
 
@@ -103,39 +99,6 @@ def require_settlement_near(curve: Curve, settlement: Cells) -> None:
     if (days_apart > _LONGEST_SPOT_LAG).any():
         problem = f"it is over a week from the curve's date, {curve.valuation_date}"
         raise InputError(problem, argument=settlement.name, remedy="use a curve of that day")
-
-
-def remembered(parse: Callable[[Cells, bool], T], cells: Cells, extrapolate: bool) -> T:
-    """What `parse` makes of a curve's cells. A sheet gives the same ones again and again."""
-    try:
-        # Unlike a tuple, the bytes tell TRUE from 1. Version 2 depends on the values alone.
-        content = marshal.dumps(cells.rows, 2)  # type: ignore[arg-type]
-    except ValueError:
-        content = b""
-    settings = (cells.name, cells.percent, extrapolate, serial_epoch.get())
-    if 0 < len(content) <= _MAX_CACHED_BYTES and (cached := _cached(parse, content, *settings)):
-        parsed: T = cached[0]
-        if cached[1]:
-            warn(*cached[1])
-        return parsed
-    return parse(cells, extrapolate)
-
-
-@lru_cache(maxsize=64)
-def _cached(
-    parse: Callable[[Cells, bool], Any],
-    content: bytes,
-    name: str,
-    percent: bool | None,
-    extrapolate: bool,
-    _epoch: date,  # it decides what a serial number means
-) -> tuple[Any, list[str]] | None:
-    cells = Cells(name, marshal.loads(content), percent)
-    # numpy scalars are written as raw bytes and do not come back as numbers.
-    if bytes in map(type, cells.flat):
-        return None
-    with gathered_warnings() as warnings:
-        return parse(cells, extrapolate), warnings
 
 
 def _parse_curve(cells: Cells, extrapolate: bool) -> Curve:

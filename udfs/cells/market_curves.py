@@ -25,10 +25,10 @@ from curvesheet.udfs.cells.curves import (
     curve_of,
     curve_table,
     read_curve,
-    remembered,
 )
 from curvesheet.udfs.cells.kinds import POSITIVE, RATE, TENOR
 from curvesheet.udfs.cells.market_conventions import index_text, read_index
+from curvesheet.udfs.cells.memory import remembered
 from curvesheet.udfs.cells.options import Option, Options
 from curvesheet.udfs.cells.ranges import Cells
 from curvesheet.udfs.cells.results import Table

@@ -1,0 +1,39 @@
+"""Results that are kept, since a sheet asks for the same ones again and again."""
+
+import pickle
+from collections.abc import Callable
+from datetime import date
+from functools import lru_cache
+from typing import Any, TypeVar
+
+from curvesheet.core.notes import gathered_warnings, warn
+from curvesheet.udfs.cells.ranges import serial_epoch
+
+T = TypeVar("T")
+
+_MAX_BYTES = 1_000_000  # some 100,000 cells
+
+
+def remembered(calculate: Callable[..., T], *arguments: object) -> T:
+    """`calculate(*arguments)`, with its warnings. It must depend on nothing else."""
+    try:
+        # As bytes the arguments can be hashed, and TRUE differs from 1.
+        content = pickle.dumps(arguments)
+    except (pickle.PicklingError, AttributeError, TypeError):  # no cell holds such a value
+        return calculate(*arguments)
+    if len(content) > _MAX_BYTES:
+        return calculate(*arguments)
+    result: T
+    result, warnings = _calculated(calculate, content, serial_epoch.get())
+    if warnings:
+        warn(*warnings)
+    return result
+
+
+@lru_cache(maxsize=128)
+def _calculated(
+    calculate: Callable[..., Any], content: bytes, _epoch: date
+) -> tuple[Any, list[str]]:
+    """The epoch decides what the serial number of a date means."""
+    with gathered_warnings() as warnings:
+        return calculate(*pickle.loads(content)), warnings
