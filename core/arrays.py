@@ -23,7 +23,7 @@ def extent(values: Floats) -> tuple[float, float]:
     """The smallest and the largest value; NaN if there is one."""
     if values.ndim == 0:
         return (float(values),) * 2
-    return float(np.minimum.reduce(values, None)), float(np.maximum.reduce(values, None))
+    return values.item(values.argmin()), values.item(values.argmax())  # quicker than min and max
 
 
 def frozen(values: ArrayLike) -> Floats:

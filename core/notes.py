@@ -5,8 +5,7 @@ and shows them. With none running, they are Python warnings of the category `Inp
 """
 
 import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from contextvars import ContextVar
 
 NO_WARNING = "ok"
@@ -28,15 +27,16 @@ def warn(*notes: str) -> None:
             gathered.append(note)
 
 
-@contextmanager
-def gathered_warnings() -> Iterator[list[str]]:
+class gathered_warnings:  # every formula enters it, and `contextmanager` is slower
     """A list that takes each warning of the block once. They go no further by themselves."""
-    gathered: list[str] = []
-    before = _gathering.set(gathered)
-    try:
-        yield gathered
-    finally:
-        _gathering.reset(before)
+
+    def __enter__(self) -> list[str]:
+        gathered: list[str] = []
+        self._before = _gathering.set(gathered)
+        return gathered
+
+    def __exit__(self, *_: object) -> None:
+        _gathering.reset(self._before)
 
 
 def warnings_so_far() -> list[str]:

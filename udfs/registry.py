@@ -64,6 +64,12 @@ class Formula:
             for name, parameter in parameters.items()
         )
         self._names = tuple(parameters)
+        self._defaults = {
+            argument.name: Cells(argument.name, ((argument.default,),))
+            for argument in self.arguments
+            if not argument.required and argument.name != "options"
+        }
+        self._required = [argument for argument in self.arguments if argument.required]
         self.__signature__ = inspect.Signature(
             [
                 inspect.Parameter(
@@ -80,7 +86,8 @@ class Formula:
 
     def __call__(self, *args: object, **kwargs: object) -> Value | Rows:
         cells, warnings = self.evaluate(*args, **kwargs)
-        if not (self.returns is Report and isinstance(cells, list)):  # that has them in its note
+        # A whole report has them in its note.
+        if warnings and not (self.returns is Report and isinstance(cells, list)):
             warn(*warnings)
         return cells
 
@@ -109,21 +116,21 @@ class Formula:
         return result, warnings
 
     def _read(self, given: Mapping[str, object]) -> dict[str, Any]:
-        read: dict[str, Any] = {}
+        read: dict[str, Any] = dict(self._defaults)
         percent = None
         if self.options is not None and given.get("options") is not None:
             read["options"] = self.options.read(Cells.of("options", given["options"]))
             percent = stated_percent(read["options"].given.get(UNITS.key))
-        for argument in self.arguments:
-            if argument.name == "options":
+        for name, value in given.items():
+            if name == "options":
                 continue
-            value = given.get(argument.name)
-            cells = None if value is None else Cells.of(argument.name, value, percent)
-            if cells is None or cells.is_empty:
-                if argument.required:
-                    raise InputError(f"{argument.name}: it is empty. {argument.help}")
-                cells = Cells(argument.name, ((argument.default,),))
-            read[argument.name] = cells
+            if type(value) is float:  # the commonest argument needs no closer look
+                read[name] = Cells(name, ((value,),), percent)
+            elif not (cells := Cells.of(name, value, percent)).is_empty:
+                read[name] = cells
+        for argument in self._required:
+            if argument.name not in read:
+                raise InputError(f"{argument.name}: it is empty. {argument.help}")
         return read
 
     def example_arguments(self) -> list[object]:

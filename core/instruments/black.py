@@ -48,6 +48,8 @@ def black(forward: Floats, strike: Floats, deviation: Floats, side: ArrayLike) -
     side = numbers(side)
     d1 = np.log(forward / strike) / (deviation + _TINY) + deviation / 2
     price = side * (forward * ndtr(side * d1) - strike * ndtr(side * (d1 - deviation)))
+    if price.ndim == 0 and price > 0:  # one trade a call is the commonest use
+        return numbers(price)
     return numbers(np.maximum(price, 0.0))
 
 

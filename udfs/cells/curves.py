@@ -27,7 +27,7 @@ from curvesheet.udfs.cells.kinds import (
 )
 from curvesheet.udfs.cells.memory import remembered
 from curvesheet.udfs.cells.options import UNITS, Options, flag_option
-from curvesheet.udfs.cells.ranges import Cells, is_heading
+from curvesheet.udfs.cells.ranges import Cells, Grid, is_heading
 from curvesheet.udfs.cells.results import Table
 from curvesheet.udfs.cells.tables import refuse_error_values, two_columns
 from curvesheet.udfs.cells.text import tidy
@@ -88,7 +88,7 @@ def model_curve_table(
 
 def read_curve(cells: Cells, options: Options) -> Curve:
     """A `curve` argument. The formula must accept `CURVE_OPTIONS`."""
-    return remembered(_parse_curve, cells, options[EXTRAPOLATE])
+    return remembered(_parse_curve, cells.rows, cells.name, cells.percent, options[EXTRAPOLATE])
 
 
 def require_settlement_near(curve: Curve, settlement: Cells) -> None:
@@ -101,7 +101,8 @@ def require_settlement_near(curve: Curve, settlement: Cells) -> None:
         raise InputError(problem, argument=settlement.name, remedy="use a curve of that day")
 
 
-def _parse_curve(cells: Cells, extrapolate: bool) -> Curve:
+def _parse_curve(rows: Grid, name: str, percent: bool | None, extrapolate: bool) -> Curve:
+    cells = Cells(name, rows, percent)
     if cells.shape == (1, 1):
         return Curve.flat(cells.number(RATE))
     table = range_table(cells, CURVE_COLUMNS)

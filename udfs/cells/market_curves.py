@@ -30,7 +30,7 @@ from curvesheet.udfs.cells.kinds import POSITIVE, RATE, TENOR
 from curvesheet.udfs.cells.market_conventions import index_text, read_index
 from curvesheet.udfs.cells.memory import remembered
 from curvesheet.udfs.cells.options import Option, Options
-from curvesheet.udfs.cells.ranges import Cells
+from curvesheet.udfs.cells.ranges import Cells, Grid
 from curvesheet.udfs.cells.results import Table
 from curvesheet.udfs.cells.tables import refuse_error_values, two_columns
 from curvesheet.udfs.cells.text import has_own_unit
@@ -71,7 +71,7 @@ def market_curve_table(
 
 def read_dated_curve(cells: Cells, options: Options, today: date | None) -> DatedCurve:
     """A table headed date and df, or any curve that counts its years from `today`."""
-    found = remembered(_parse_dated, cells, options[EXTRAPOLATE])
+    found = remembered(_parse_dated, cells.rows, cells.name, cells.percent, options[EXTRAPOLATE])
     if isinstance(found, DatedCurve):
         return found
     if (today := found or today) is None:
@@ -87,8 +87,11 @@ def read_dated_curve(cells: Cells, options: Options, today: date | None) -> Date
     return DatedCurve.of_undated(valuation_day(today), read_curve(cells, options), cells.name)
 
 
-def _parse_dated(cells: Cells, extrapolate: bool) -> DatedCurve | date | None:
+def _parse_dated(
+    rows: Grid, name: str, percent: bool | None, extrapolate: bool
+) -> DatedCurve | date | None:
     """The curve; or, of one that counts in years, its date if a column repeats that."""
+    cells = Cells(name, rows, percent)
     refuse_error_values(cells)
     table = None if cells.is_single else range_table(cells, ["date"])
     if table is None:

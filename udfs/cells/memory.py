@@ -1,7 +1,7 @@
 """Results that are kept, since a sheet asks for the same ones again and again."""
 
 import pickle
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from datetime import date
 from functools import lru_cache
 from typing import Any, TypeVar
@@ -14,17 +14,17 @@ T = TypeVar("T")
 _MAX_BYTES = 1_000_000  # some 100,000 cells
 
 
-def remembered(calculate: Callable[..., T], *arguments: object) -> T:
-    """`calculate(*arguments)`, with its warnings. It must depend on nothing else."""
+def remembered(calculate: Callable[..., T], cells: object, *settings: Hashable) -> T:
+    """`calculate(cells, *settings)`, with its warnings. It must depend on nothing else."""
     try:
-        # As bytes the arguments can be hashed, and TRUE differs from 1.
-        content = pickle.dumps(arguments)
+        # As bytes the cells can be hashed, and TRUE differs from 1.
+        content = pickle.dumps(cells)
     except (pickle.PicklingError, AttributeError, TypeError):  # no cell holds such a value
-        return calculate(*arguments)
+        return calculate(cells, *settings)
     if len(content) > _MAX_BYTES:
-        return calculate(*arguments)
+        return calculate(cells, *settings)
     result: T
-    result, warnings = _calculated(calculate, content, serial_epoch.get())
+    result, warnings = _calculated(calculate, content, settings, serial_epoch.get())
     if warnings:
         warn(*warnings)
     return result
@@ -32,8 +32,8 @@ def remembered(calculate: Callable[..., T], *arguments: object) -> T:
 
 @lru_cache(maxsize=128)
 def _calculated(
-    calculate: Callable[..., Any], content: bytes, _epoch: date
+    calculate: Callable[..., Any], content: bytes, settings: tuple[Hashable, ...], _epoch: date
 ) -> tuple[Any, list[str]]:
     """The epoch decides what the serial number of a date means."""
     with gathered_warnings() as warnings:
-        return calculate(*pickle.loads(content)), warnings
+        return calculate(pickle.loads(content), *settings), warnings

@@ -32,8 +32,11 @@ SERIAL_EPOCH = date(1899, 12, 30)
 serial_epoch: ContextVar[date] = ContextVar("serial_epoch", default=SERIAL_EPOCH)
 FIRST_DATE, LAST_DATE = date(1950, 1, 1), date(2199, 12, 31)
 _SEQUENCES = {list, tuple}
+_RANGES = (list, tuple, range)
 _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _NOT_HEADINGS = GAP_MARKS | {"inf", "true", "false"}
+
+Grid = Sequence[Sequence[object]]
 
 
 def is_blank(cell: object) -> bool:
@@ -79,7 +82,7 @@ class Cells:
     """
 
     name: str
-    rows: Sequence[Sequence[object]]
+    rows: Grid
     percent: bool | None = None
 
     @classmethod
@@ -89,13 +92,13 @@ class Cells:
             return cls(name, ((value,),), percent)
         if hasattr(value, "tolist"):
             value = value.tolist()
-        if not isinstance(value, list | tuple | range):
+        if not isinstance(value, _RANGES):
             return cls(name, ((value,),), percent)
         require_within(f"{name}: cells", len(value), MAX_CELLS_READ, "use a smaller range")
         types = set(map(type, value))
         if types.isdisjoint(_SEQUENCES):
             return cls(name, [(cell,) for cell in value] or ((None,),), percent)
-        rows: Sequence[Sequence[object]] = value  # type: ignore[assignment]
+        rows: Grid = value  # type: ignore[assignment]
         if not types <= _SEQUENCES or len(set(map(len, rows))) > 1:
             raise InputError(f"{name}: its rows differ in length; give a rectangular range")
         size = len(rows) * len(rows[0])
@@ -118,7 +121,7 @@ class Cells:
     def is_empty(self) -> bool:
         return is_blank(self.rows[0][0]) and all(map(is_blank, chain.from_iterable(self.rows)))
 
-    def with_rows(self, rows: Sequence[Sequence[object]], name: str = "") -> "Cells":
+    def with_rows(self, rows: Grid, name: str = "") -> "Cells":
         return Cells(name or self.name, rows, self.percent)
 
     def transposed(self) -> "Cells":
@@ -150,16 +153,18 @@ class Cells:
             )
         return self.rows[0][0]
 
-    def _read(self, index: int, cell: object, kind: Kind, percent: bool) -> float:
-        number = kind.read(cell, percent)
-        if number is None:
-            if kind.is_decimal_among_percent(cell, percent):
-                raise not_per_cent(self.position(index), show(cell), self.percent)
-            raise self.refuse(index, kind.expected, kind.remedy(cell, percent))
-        return number
+    def _refusal(self, index: int, kind: Kind, percent: bool) -> InputError:
+        cell = self.flat[index]
+        if kind.is_decimal_among_percent(cell, percent):
+            return not_per_cent(self.position(index), show(cell), self.percent)
+        return self.refuse(index, kind.expected, kind.remedy(cell, percent))
 
     def number(self, kind: Kind = NUMBER) -> float:
-        return self._read(0, self.single(), kind, bool(self.percent))
+        cell, percent = self.single(), bool(self.percent)
+        number = kind.read(cell, percent)
+        if number is None:
+            raise self._refusal(0, kind, percent)
+        return number
 
     def integer(self, kind: Kind) -> int:
         return int(self.number(kind))
@@ -272,7 +277,9 @@ class Cells:
                 values.append(math.nan)
                 continue
             if key not in known:
-                known[key] = self._read(index, cell, kind, percent)
+                if (number := kind.read(cell, percent)) is None:
+                    raise self._refusal(index, kind, percent)
+                known[key] = number
             values.append(known[key])
         return np.array(values).reshape(self.shape)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from curvesheet.core.arrays import Floats
 from curvesheet.core.errors import require
-from curvesheet.core.instruments.black import BACHELIER, VolModel, warn_if_normal
+from curvesheet.core.instruments.black import BACHELIER, BLACK, VolModel, warn_if_normal
 from curvesheet.core.instruments.swaptions import Swaptions
 from curvesheet.udfs.cells.curves import CURVE_OPTIONS, read_curve
 from curvesheet.udfs.cells.kinds import LOGNORMAL_VOL, NORMAL_VOL_ON_RATE, NUMBER, VOL_KINDS
@@ -41,7 +41,7 @@ def BLACK_SWAPTION(
     Any argument but the curve may be a range: a column of expiries against a row of tenors gives
     a grid. For rates near or below 0, set `shift` or use `BACHELIER_SWAPTION`.
     """
-    model = VolModel(shift=options[SHIFT])
+    model = VolModel(shift=options[SHIFT]) if options[SHIFT] else BLACK
 
     def price(swaptions: Swaptions, vols: Floats, sides: Floats) -> Floats:
         warn_if_normal(vols, "use BACHELIER_SWAPTION")
