@@ -10,7 +10,7 @@ limits each step, and is the unit of all tolerances.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -97,18 +97,31 @@ def derivatives(function: Function, x: Floats, box: Box, points: int = 4) -> Flo
     columns = []
     for direction, at, lower, upper, reach in zip(np.eye(x.size), x, *box, strict=True):
         step = reach * (2e-2 if points > 2 else 1e-5)
-        offsets = np.arange(points) - (points - 1) / 2
-        offsets += np.clip(0, (lower - at) / step - offsets[0], (upper - at) / step - offsets[-1])
-        weights = np.linalg.inv(np.vander(offsets, increasing=True))[1]
-        moved = np.clip(x + step * offsets[:, None] * direction, box.lower, box.upper)
+        half = (points - 1) / 2
+        centre = min(max(0, (lower - at) / step + half), (upper - at) / step - half)
+        offsets, weights = _stencil(points, centre)
+        moved = (x + step * offsets[:, None] * direction).clip(box.lower, box.upper)
         values = floats([function(point) for point in moved])
-        columns.append(np.tensordot(weights, values - values[0], 1) / step)
+        columns.append(weights @ (values - values[0]) / step)
     return np.stack(columns, axis=-1)
 
 
-def finish_minimum(gradient: Function, x: Floats, box: Box) -> tuple[Floats, bool]:
+@lru_cache(maxsize=32)
+def _stencil(points: int, centre: float) -> tuple[Floats, Floats]:
+    """Offsets a step apart, and the weights that give the slope at 0 from the values there."""
+    offsets = floats(np.arange(points) - (points - 1) / 2 + centre)
+    return offsets, floats(np.linalg.inv(np.vander(offsets, increasing=True))[1])
+
+
+def finish_minimum(
+    gradient: Function, x: Floats, box: Box, rough_gradient: Function | None = None
+) -> tuple[Floats, bool]:
     """`finish` for any cost. If it does not settle, `x` is kept."""
-    root, settled = finish(lambda x: (gradient(x), derivatives(gradient, x, box, 2)), x, box)
+    # Mostly `x` is so near that a rough curvature there serves every step, which is far cheaper.
+    curvature = derivatives(rough_gradient or gradient, x, box, 2)
+    root, settled = finish(lambda x: (gradient(x), curvature), x, box, steps=3)
+    if not settled:
+        root, settled = finish(lambda x: (gradient(x), derivatives(gradient, x, box, 2)), x, box)
     return root if settled else x, settled
 
 

@@ -1,7 +1,7 @@
 """A diffusion with a cubic drift, fitted by its stationary density."""
 
 from dataclasses import dataclass
-from typing import Any
+from functools import lru_cache
 
 import numpy as np
 import scipy
@@ -65,7 +65,9 @@ def _match_density(standardised: Floats) -> Floats:
     target = kernel_density(standardised, points)
     point_powers = polyvander(points, 4)[:, 1:]
 
-    def density_and_moments(exponents: Floats) -> tuple[Floats, Floats]:
+    @lru_cache(maxsize=1)  # the Jacobian is asked for where the errors just were
+    def density_and_moments(*free: float) -> tuple[Floats, Floats]:
+        exponents = exponents_of(floats(free))
         on_grid = _GRID_POWERS @ exponents
         at_points = point_powers @ exponents
         peak = max(on_grid.max(), at_points.max())
@@ -77,23 +79,26 @@ def _match_density(standardised: Floats) -> Floats:
         return floats([*free[:3], _FLATTEST_TAILS - free[3] ** 2])
 
     def errors(free: Floats) -> Floats:
-        return density_and_moments(exponents_of(free))[0] - target
+        return density_and_moments(*free)[0] - target
 
     def jacobian(free: Floats) -> Floats:
-        density, moments = density_and_moments(exponents_of(free))
+        density, moments = density_and_moments(*free)
         return density[:, None] * (point_powers - moments) * floats([1, 1, 1, -2 * free[3]])
 
-    def search(start: ArrayLike, ftol: float, evaluations: int) -> Any:
-        return scipy.optimize.least_squares(
-            errors, start, jacobian, method="lm", ftol=ftol, x_scale=1.0, max_nfev=evaluations
+    def search(start: ArrayLike, ftol: float, evaluations: int) -> Floats:
+        """Levenberg-Marquardt. `least_squares` does the same with far more overhead."""
+        limits = {"ftol": ftol, "xtol": 1e-8, "gtol": 1e-8, "maxfev": evaluations}
+        found, *_ = scipy.optimize.leastsq(
+            errors, start, Dfun=jacobian, full_output=True, diag=np.ones(4), **limits
         )
+        return floats(found)
 
     def finished(near: Floats) -> Solution:
         box = Box.of(-np.inf, np.inf, np.maximum(np.abs(near), 1) / 4)
         return finish_least_squares(lambda x: (errors(x), jacobian(x)), near, box)
 
     fits = [search(start, 1e-6, 100) for start in (_ONE_HUMP, _TWO_HUMPS)]
-    best = finished(min(fits, key=lambda fit: fit.cost).x)
+    best = finished(min(fits, key=lambda free: np.sum(errors(free) ** 2)))
     if not best.settled:  # a second mode far out, just held down, makes a narrow curved valley
-        best = finished(search(best.x, 1e-12, 3_000).x)
+        best = finished(search(best.x, 1e-12, 3_000))
     return exponents_of(best.x)

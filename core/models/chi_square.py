@@ -38,8 +38,10 @@ def log_scaled_bessel(order: float, z: ArrayLike) -> Floats:
     far = radius >= _DEBYE_FROM
     s, x = radius[far], z[far]
     series, p_squared = np.zeros(s.shape), (order / s) ** 2
-    for polynomial in reversed(_DEBYE):
-        series = (series + np.polyval(polynomial, p_squared)) / s
+    for term, *lower_powers in reversed(_DEBYE):
+        for coefficient in lower_powers:  # np.polyval takes twice as long
+            term = term * p_squared + coefficient
+        series = (series + term) / s
     exponent = order**2 / (s + x) - order * np.arcsinh(order / x)
     result[far] = exponent - np.log(2 * np.pi * s) / 2 + np.log1p(series)
     if far.all():

@@ -129,7 +129,8 @@ def _minimum(cost: Function, guess: Floats, box: Box) -> Floats:
     bounds = scipy.optimize.Bounds(box.lower, box.upper)
     guess = guess.clip(box.lower, box.upper)
     near = scipy.optimize.minimize(cost, guess, jac="3-point", bounds=bounds, tol=1e-10).x
-    return finish_minimum(partial(derivatives, cost, box=box), near, box)[0]
+    gradient = partial(derivatives, cost, box=box)
+    return finish_minimum(gradient, near, box, partial(gradient, points=2))[0]
 
 
 def history_notes(rates: ArrayLike) -> list[str]:
