@@ -87,9 +87,6 @@ class Spans:
         by_date = index.month_end & calendar.is_month_end(anchor) & ~rolls_on_its_day
         return cls(start, last, np.where(end.is_tenor, by_tenor, by_date))
 
-    def only(self, kept: Flags) -> "Spans":
-        return Spans(self.start[kept], self.end[kept], self.rolls_at_month_end[kept])
-
 
 @dataclass(frozen=True, eq=False)
 class Periods:

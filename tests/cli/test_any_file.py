@@ -151,6 +151,16 @@ def test_thousands_of_repeated_headings_are_refused(tmp_path):
         read_history(path, Reading())
 
 
+@pytest.mark.parametrize("limit", ["MAX_ROWS", "MAX_CELLS"])
+def test_a_file_past_a_limit_is_refused_and_not_cut_short(tmp_path, monkeypatch, limit):
+    days = (f"2024-01-{day:02},4.1,4.2" for day in range(1, 31))
+    (path := tmp_path / "a.csv").write_text("\n".join(["date,1Y,5Y", *days]))
+    assert read_history(path, Reading()).dates.size == 30
+    monkeypatch.setattr(f"curvesheet.files.delimited.{limit}", 20)
+    with pytest.raises(InputError, match="past the limit"):
+        read_history(path, Reading())
+
+
 WORDS = [*"0123456789.,-+/ %()'eEYM²٣", "20", "000", "jan", "bp", "year", " to ", "\xa0", "\u2212"]
 TEXTS = st.lists(st.sampled_from(WORDS), max_size=10).map("".join)
 

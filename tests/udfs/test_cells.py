@@ -21,7 +21,8 @@ from curvesheet.udfs import (
     SWAP_ANNUITY,
 )
 from curvesheet.udfs.cells.history import read_history
-from curvesheet.udfs.cells.ranges import Cells
+from curvesheet.udfs.cells.ranges import Cells, default
+from curvesheet.udfs.cells.results import Report, Table, Values
 from curvesheet.udfs.sheet_calls import Failure, call_from_sheet
 
 TENORS, RATES = [0.5, 1, 2, 10], [0.042, 0.04195, 0.04145, 0.04455]
@@ -211,6 +212,20 @@ def test_a_history_may_have_gaps_spare_rows_and_any_order():
     np.testing.assert_array_equal(history.rates, [[0.02, 0.03], [np.nan, 0.01]])
     with pytest.raises(InputError, match="history, row 4, column 1: an empty cell is not a date"):
         read_history(Cells.of("history", [*rows, [None, 0.01, None, None]]))
+
+
+@pytest.mark.parametrize("bad", [np.nan, np.inf])
+def test_no_kind_of_result_shows_a_number_that_is_not_finite(bad):
+    for cells in (
+        Values(np.array(bad)).cells,
+        Values(np.array([1.0, bad])).cells,
+        Table(["t", "df"], np.array([[1.0, bad]])).cells,
+        Table(["id", "value"], [["A", bad]]).cells,
+        lambda: Report({"liability": bad}, (), default()).cells([]),
+        lambda: Report({"liability": bad}, (), default("liability")).cells([]),
+    ):
+        with pytest.raises(InputError, match="no finite"):
+            cells()
 
 
 def test_a_failure_is_an_error_value_with_its_reason_beside_a_table_and_in_the_list():
