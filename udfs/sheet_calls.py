@@ -6,7 +6,7 @@ from typing import NamedTuple, cast
 
 from curvesheet.core.errors import InputError
 from curvesheet.core.notes import note_of
-from curvesheet.udfs.cells.memory import remembered
+from curvesheet.udfs.cells.memory import MAX_CELLS_KEPT, remembered
 from curvesheet.udfs.cells.ranges import Cells, is_blank
 from curvesheet.udfs.cells.results import Report, Rows, Table, Value
 from curvesheet.udfs.listings import FAILURES, WARNINGS
@@ -82,7 +82,8 @@ def answer(formula: Formula, args: Sequence[object]) -> Answer:
 
 def _evaluate(formula: Formula, args: Sequence[object]) -> tuple[Value | Rows, list[str]]:
     """A report is calculated once, however many cells ask for one of its rows."""
-    if formula.returns is not Report:
+    rows = sum(len(argument) for argument in args if isinstance(argument, list | tuple))
+    if formula.returns is not Report or rows > MAX_CELLS_KEPT:
         return formula.evaluate(*args)
     given = formula.by_name(args)
     output = Cells.of("output", given.pop("output", None))

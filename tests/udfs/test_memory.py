@@ -58,6 +58,13 @@ def test_a_report_is_calculated_once_for_all_its_rows(calibrations):
     assert len(calibrations) == 1
 
 
+def test_sixty_reports_on_their_own_curves_are_kept(calibrations):
+    for label in ("a", "sigma"):
+        for step in range(60):
+            answer(udfs.HW_CALIBRATE, [0.0201 + step / 10_000, *NORMAL_VOLS, None, label])
+    assert len(calibrations) == 60
+
+
 def test_any_other_change_calculates_it_again(calibrations):
     vols = [[0.2], [0.18], [0.16]]
 

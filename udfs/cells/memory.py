@@ -11,7 +11,8 @@ from curvesheet.udfs.cells.ranges import serial_epoch
 
 T = TypeVar("T")
 
-_MAX_BYTES = 1_000_000  # some 100,000 cells
+MAX_CELLS_KEPT = 100_000
+_MAX_BYTES = 10 * MAX_CELLS_KEPT
 
 
 def remembered(calculate: Callable[..., T], cells: object, *settings: Hashable) -> T:
