@@ -1,6 +1,7 @@
 """Curves and prices as the market states them: with dates, conventions and two curves."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import cast
 
 import numpy as np
@@ -21,7 +22,7 @@ from curvesheet.core.market.trades import (
 )
 from curvesheet.udfs.cells.broadcast import broadcast
 from curvesheet.udfs.cells.curves import CURVE_OPTIONS
-from curvesheet.udfs.cells.kinds import NUMBER, TENOR
+from curvesheet.udfs.cells.kinds import NUMBER, TENOR, Kind
 from curvesheet.udfs.cells.market_conventions import HEADER, convention_rows, read_index
 from curvesheet.udfs.cells.market_curves import (
     MARKET_OPTIONS,
@@ -160,14 +161,8 @@ def MARKET_SWAP(
     """
     market = read_market(curve, index, discount_curve, fixings, options)
     figure = _SWAP_OUTPUTS[output.choice(_SWAP_OUTPUTS)]
-    refuse_empty_start(start, end)
-
-    def value(first: Floats, last: Floats, rate: Floats, sides: Floats, size: Floats) -> Floats:
-        return figure(market, trades_of(first, last, rate, sides), size)
-
-    check_level(fixed_rate, fixed_rate.grid(STRIKE), market.projection.curve)
-    terms = (fixed_rate, STRIKE), (side, SWAP_SIDE), (notional, NUMBER)
-    return broadcast(value, (start, START), (end, DATE_OR_TENOR), *terms)
+    trade = (start, START), end, fixed_rate, (side, SWAP_SIDE), notional
+    return _broadcast_trades(partial(figure, market), market, *trade)
 
 
 @formula(CATEGORY, **EXAMPLE, start="3M", end="6M", fixed_rate=0.035)
@@ -190,14 +185,12 @@ def MARKET_FRA(
     6-month rate has start 3M and end 6M.
     """
     market = read_market(curve, index, discount_curve, fixings, options)
-    refuse_empty_start(start, end)
 
-    def value(first: Floats, last: Floats, rate: Floats, sides: Floats, size: Floats) -> Floats:
-        return size * price_fras(market, trades_of(first, last, rate, sides)).value
+    def value(trades: Trades, size: Floats) -> Floats:
+        return size * price_fras(market, trades).value
 
-    check_level(fixed_rate, fixed_rate.grid(STRIKE), market.projection.curve)
-    terms = (fixed_rate, STRIKE), (side, SWAP_SIDE), (notional, NUMBER)
-    return broadcast(value, (start, START), (end, DATE_OR_TENOR), *terms)
+    trade = (start, START), end, fixed_rate, (side, SWAP_SIDE), notional
+    return _broadcast_trades(value, market, *trade)
 
 
 @formula(CATEGORY, **EXAMPLE, start="6M", end="54M", strike=0.03, vol=0.008, vol_type="normal")
@@ -227,17 +220,12 @@ def MARKET_CAP(
     """
     market = read_market(curve, index, discount_curve, fixings, options)
     model, vol_kind = read_vol_type(vol_type, options)
-    refuse_empty_start(start, end)
 
-    def price(
-        first: Floats, last: Floats, rate: Floats, vols: Floats, sides: Floats, size: Floats
-    ) -> Floats:
-        trades = trades_of(first, last, rate, sides)
+    def price(trades: Trades, size: Floats, vols: Floats) -> Floats:
         return size * price_caps(market, trades, checked_vols(vols, model), model).value
 
-    check_level(strike, strike.grid(STRIKE), market.projection.curve)
-    terms = (strike, STRIKE), (vol, vol_kind), (side, CAP_SIDE), (notional, NUMBER)
-    return broadcast(price, (start, START), (end, DATE_OR_TENOR), *terms)
+    trade = (start, START), end, strike, (side, CAP_SIDE), notional
+    return _broadcast_trades(price, market, *trade, (vol, vol_kind))
 
 
 @formula(CATEGORY, **EXAMPLE, expiry="2Y", tenor="5Y", strike="ATM", vol=0.008, vol_type="normal")
@@ -266,14 +254,31 @@ def MARKET_SWAPTION(
     """
     market = read_market(curve, index, discount_curve, default(), options)
     model, vol_kind = read_vol_type(vol_type, options)
-    refuse_empty_start(expiry, tenor)
 
-    def price(
-        first: Floats, last: Floats, rate: Floats, vols: Floats, sides: Floats, size: Floats
-    ) -> Floats:
-        trades = trades_of(first, last, rate, sides)
+    def price(trades: Trades, size: Floats, vols: Floats) -> Floats:
         return size * price_swaptions(market, trades, checked_vols(vols, model), model).value
 
+    trade = (expiry, DATE_OR_TENOR), tenor, strike, (side, SWAP_SIDE), notional
+    return _broadcast_trades(price, market, *trade, (vol, vol_kind))
+
+
+def _broadcast_trades(
+    price: Callable[..., Floats],
+    market: Market,
+    start: tuple[Cells, Kind],
+    end: Cells,
+    strike: Cells,
+    side: tuple[Cells, Kind],
+    notional: Cells,
+    *more: tuple[Cells, Kind],
+) -> Values:
+    """As `broadcast`. `price` takes the `Trades`, the notionals and then the arrays of `more`."""
+    refuse_empty_start(start[0], end)
     check_level(strike, strike.grid(STRIKE), market.projection.curve)
-    terms = (strike, STRIKE), (vol, vol_kind), (side, SWAP_SIDE), (notional, NUMBER)
-    return broadcast(price, (expiry, DATE_OR_TENOR), (tenor, DATE_OR_TENOR), *terms)
+
+    def priced(first: Floats, last: Floats, rate: Floats, *rest: Floats) -> Floats:
+        *further, sides, size = rest
+        return price(trades_of(first, last, rate, sides), size, *further)
+
+    terms = (strike, STRIKE), *more, side, (notional, NUMBER)
+    return broadcast(priced, start, (end, DATE_OR_TENOR), *terms)
