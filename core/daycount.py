@@ -10,6 +10,7 @@ from curvesheet.core.arrays import Floats, floats
 from curvesheet.core.errors import InputError, require_choice
 
 Days = NDArray[np.datetime64]
+Counts = NDArray[np.int64]
 Dates = date | Sequence[date] | Days
 
 # Days in the year of the conventions that count actual days; the others count 1 a year.
@@ -24,6 +25,15 @@ def add_months(start: Dates, months: ArrayLike) -> Days:
     target = month + np.asarray(months).astype("timedelta64[M]")
     last_day = (target + np.timedelta64(1, "M")).astype("datetime64[D]") - np.timedelta64(1, "D")
     return np.asarray(np.minimum(target.astype("datetime64[D]") + (day - month), last_day))
+
+
+def months_between(start: Days, end: Days) -> Counts:
+    """By the calendar, whatever the days of the month."""
+    return np.asarray(end.astype("datetime64[M]") - start.astype("datetime64[M]"), np.int64)
+
+
+def day_of_month(day: Days) -> Counts:
+    return np.asarray(day - day.astype("datetime64[M]"), np.int64) + 1
 
 
 def year_fraction(t: ArrayLike, day_count: str, valuation_date: Dates | None = None) -> Floats:

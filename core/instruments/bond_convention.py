@@ -3,18 +3,24 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from curvesheet.core.arrays import Flags, Floats, floats
-from curvesheet.core.daycount import ACTUAL_DAYS_BASIS, DAY_COUNTS, Days, add_months
+from curvesheet.core.daycount import (
+    ACTUAL_DAYS_BASIS,
+    DAY_COUNTS,
+    Counts,
+    Days,
+    add_months,
+    day_of_month,
+    months_between,
+)
 from curvesheet.core.errors import InputError, require_choice
 
 US_30_360 = "30/360 US"
 BOND_DAY_COUNTS = (*DAY_COUNTS, US_30_360)
 COUPON_FREQUENCIES = (1, 2, 3, 4, 6, 12)
 DAY = np.timedelta64(1, "D")
-
-Counts = NDArray[np.int64]
 
 
 @dataclass(frozen=True)
@@ -92,7 +98,7 @@ class BondConvention:
         return np.where(is_regular, 1 / self.frequency, counted)
 
     def _days_360(self, start: Days, end: Days) -> Counts:
-        first, last = np.minimum(_day_of_month(start), 30), _day_of_month(end)
+        first, last = np.minimum(day_of_month(start), 30), day_of_month(end)
         if self.day_count != US_30_360:
             return 30 * months_between(start, end) + np.minimum(last, 30) - first
         from_february = _is_end_of_february(start) & self.month_end
@@ -109,17 +115,9 @@ class BondConvention:
 ANNUAL_COUPONS = BondConvention()
 
 
-def months_between(start: Days, end: Days) -> Counts:
-    return np.asarray(end.astype("datetime64[M]") - start.astype("datetime64[M]"), np.int64)
-
-
-def _day_of_month(day: Days) -> Counts:
-    return np.asarray(day - day.astype("datetime64[M]"), np.int64) + 1
-
-
 def _is_month_end(day: Days) -> Flags:
-    return np.asarray(_day_of_month(day + DAY) == 1)
+    return np.asarray(day_of_month(day + DAY) == 1)
 
 
 def _is_end_of_february(day: Days) -> Flags:
-    return _is_month_end(day) & (_day_of_month(day) < 30)
+    return _is_month_end(day) & (day_of_month(day) < 30)

@@ -8,13 +8,12 @@ from numpy.typing import ArrayLike
 
 from curvesheet.core.arrays import Floats, floats
 from curvesheet.core.curves.curve import Curve
-from curvesheet.core.daycount import Dates, Days, add_months
+from curvesheet.core.daycount import Dates, Days, add_months, months_between
 from curvesheet.core.errors import require
 from curvesheet.core.instruments.bond_convention import (
     ANNUAL_COUPONS,
     DAY,
     BondConvention,
-    months_between,
 )
 from curvesheet.core.limits import MAX_YEARS, require_within
 

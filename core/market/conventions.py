@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from curvesheet.core.arrays import Floats, floats
-from curvesheet.core.daycount import ACTUAL_DAYS_BASIS, Days
+from curvesheet.core.daycount import ACTUAL_DAYS_BASIS, Days, day_of_month, months_between
 from curvesheet.core.errors import InputError
 from curvesheet.core.market.calendars import Calendar
 
@@ -82,11 +82,7 @@ def accrual(start: Days, end: Days, day_count: str) -> Floats:
     """The year fraction between dates. 30/360 is ISDA's bond basis, and 30E/360 the European."""
     if day_count in ACTUAL_DAYS_BASIS:
         return floats((end - start).astype(float) / ACTUAL_DAYS_BASIS[day_count])
-    months = (end.astype("datetime64[M]") - start.astype("datetime64[M]")).astype(float)
+    months = months_between(start, end)
     first, last = np.minimum(day_of_month(start), 30), day_of_month(end)
     last = np.where((first == 30) | (day_count == "30E/360"), np.minimum(last, 30), last)
     return floats((30 * months + last - first) / 360)
-
-
-def day_of_month(days: Days) -> Floats:
-    return floats((days - days.astype("datetime64[M]")).astype(float) + 1)

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from curvesheet.core.arrays import Flags, Floats, Indices
-from curvesheet.core.daycount import Days, add_months
+from curvesheet.core.daycount import Days, add_months, day_of_month, months_between
 from curvesheet.core.errors import require
 from curvesheet.core.limits import require_within
 from curvesheet.core.market.calendars import YEARS, month_end
-from curvesheet.core.market.conventions import Index, accrual, day_of_month
+from curvesheet.core.market.conventions import Index, accrual
 from curvesheet.core.notes import warn
 
 MAX_PERIODS = 2_000_000
@@ -124,7 +124,7 @@ def _periods(index: Index, spans: Spans, step: int, day_count: str) -> Periods:
 def _roll_dates(index: Index, spans: Spans, step: int) -> tuple[Indices, Days]:
     """The unadjusted bounds of all periods, and the trade of each."""
     calendar, counts_back = index.business_days, index.stub.endswith("first")
-    months = (spans.end.astype("datetime64[M]") - spans.start.astype("datetime64[M]")).astype(int)
+    months = months_between(spans.start, spans.end)
     # Enough steps from the anchor to pass the other end, where they are cut off.
     steps = months // step + 1
     require_within("periods", steps.sum(), MAX_PERIODS, "split the range")

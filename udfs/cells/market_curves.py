@@ -7,7 +7,6 @@ import numpy as np
 
 from curvesheet.core.arrays import Floats
 from curvesheet.core.curves.curve import Curve
-from curvesheet.core.daycount import Days
 from curvesheet.core.errors import InputError, require
 from curvesheet.core.market.building import MarketQuotes
 from curvesheet.core.market.conventions import Index
@@ -26,6 +25,7 @@ from curvesheet.udfs.cells.curves import (
     curve_table,
     read_curve,
 )
+from curvesheet.udfs.cells.history import to_days
 from curvesheet.udfs.cells.kinds import POSITIVE, RATE, TENOR
 from curvesheet.udfs.cells.market_conventions import index_text, read_index
 from curvesheet.udfs.cells.memory import remembered
@@ -166,7 +166,7 @@ def read_fixings(cells: Cells) -> Fixings:
     ordinals = dates.with_rows(rows).day_grid().ravel()
     for row in np.flatnonzero(given & np.isnan(ordinals)).tolist():
         raise dates.refuse(row, "a date")
-    return Fixings(days_of(ordinals[given]), values[given])
+    return Fixings(to_days(ordinals[given]), values[given])
 
 
 def check_level(cells: Cells, rates: Floats, curve: Curve) -> None:
@@ -187,10 +187,6 @@ def check_level(cells: Cells, rates: Floats, curve: Curve) -> None:
             f"{cells.name}: {typed} is read as {typed}%, far below the curve; multiply it by 100, "
             f'or write "{typed}%" if it is right'
         )
-
-
-def days_of(ordinals: Floats) -> Days:
-    return np.asarray(np.datetime64(date.min, "D") + (ordinals - 1).astype("timedelta64[D]"))
 
 
 def read_curve_quotes(

@@ -22,8 +22,8 @@ from curvesheet.core.market.trades import (
 )
 from curvesheet.core.notes import warn
 from curvesheet.udfs.cells.broadcast import aligned
+from curvesheet.udfs.cells.history import to_days
 from curvesheet.udfs.cells.kinds import LOGNORMAL_VOL, NUMBER, VOL_KINDS_ON_RATE, Kind, one_of
-from curvesheet.udfs.cells.market_curves import days_of
 from curvesheet.udfs.cells.options import Options
 from curvesheet.udfs.cells.ranges import Cells
 from curvesheet.udfs.cells.swaptions import SHIFT, STRIKE
@@ -68,7 +68,7 @@ def trades_of(start: Floats, end: Floats, strike: Floats, side: Floats) -> Trade
 def _when(numbers: Floats) -> When:
     numbers = np.atleast_1d(numbers)
     is_date = numbers > MAX_YEARS
-    days = np.where(is_date, days_of(np.maximum(numbers, 1)), np.datetime64("NaT", "D"))
+    days = np.where(is_date, to_days(np.maximum(numbers, 1)), np.datetime64("NaT", "D"))
     return When(days, np.where(is_date, np.nan, numbers))
 
 

@@ -64,11 +64,11 @@ def ROLLED_CURVE(
 
 
 def _last_time(curve: Curve, cells: Cells) -> float:
-    return FLAT_HORIZON if cells.shape == (1, 1) else float(curve.times[-1])
+    return FLAT_HORIZON if cells.is_single else float(curve.times[-1])
 
 
 def _spreads_by_term(cells: Cells) -> tuple[Floats, Floats]:
-    if cells.shape == (1, 1):
+    if cells.is_single:
         return floats([0]), floats([cells.number(SPREAD)])
     years, rates = two_columns(cells, "terms", "spreads")
     terms, spreads = parallel((years, TIME), (rates, SPREAD))

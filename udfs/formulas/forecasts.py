@@ -19,7 +19,7 @@ from curvesheet.core.forecasting.gp import GpForecaster
 from curvesheet.core.forecasting.sample import rates_at, require_quoted
 from curvesheet.core.forecasting.scoring import Trial
 from curvesheet.core.limits import MAX_PATH_STEPS, require_within
-from curvesheet.core.notes import warn
+from curvesheet.core.notes import note_of, warn
 from curvesheet.core.scenarios.fans import fan
 from curvesheet.core.schedule import time_steps
 from curvesheet.udfs.cells.forecasts import (
@@ -281,6 +281,6 @@ def FORECAST_BACKTEST(
     warn(*backtest.notes)
     if noted := [score.notes for score in scores.values() if score.notes]:
         warn(f"the column note warns on {len(noted)} of the origins, first: {noted[0][0]}")
-    notes = ["; ".join(score.notes + backtest.notes) or "ok" for score in scores.values()]
+    notes = [note_of(score.notes + backtest.notes) for score in scores.values()]
     rows = zip(score_rows(scores, trial.tenors), cycle(notes))
     return Table([*SCORE_HEADER, "note"], [[str(day), *row, note] for (day, *row), note in rows])

@@ -6,11 +6,18 @@ from typing import Any
 
 from curvesheet.udfs.registry import FORMULAS
 from curvesheet.xlsx.areas import Area, Position
-from curvesheet.xlsx.engine.tree import Call, Node, Refusal, lone_range, unchecked
+from curvesheet.xlsx.engine.tree import (
+    COMPARISONS,
+    Call,
+    Node,
+    Refusal,
+    lone_range,
+    unchecked,
+)
 from curvesheet.xlsx.engine.values import Failed, flat, is_number
 
 AS_BASE = "AS.BASE"
-_BETWEEN_FACTORS = ("+", "-", "*", "/", "&", "=", "<>", "<", ">", "<=", ">=")
+_BETWEEN_FACTORS = ("+", "-", "*", "/", "&", *COMPARISONS)
 # These pass over text in a range, but convert text that they are given directly.
 _TAKE_NUMBERS = """
     AVEDEV AVERAGE AVERAGEA COUNT DEVSQ GEOMEAN HARMEAN KURT MAX MAXA MEDIAN MIN MINA MODE MODE.SNGL

@@ -18,6 +18,8 @@ from curvesheet.xlsx.engine.parsing import MAX_TOKENS, TOO_LONG
 from curvesheet.xlsx.engine.rendering import may_be_many
 from curvesheet.xlsx.engine.text_dates import finding_text_dates
 from curvesheet.xlsx.engine.tree import (
+    COMPARISONS,
+    ORDERINGS,
     BeyondUs,
     Call,
     Node,
@@ -30,8 +32,6 @@ from curvesheet.xlsx.engine.tree import (
     walk,
 )
 
-_ORDERINGS = ("<", ">", "<=", ">=")
-_COMPARISONS = ("=", "<>", *_ORDERINGS)
 _PARTS_OF_DATES = {"DAY", "HOUR", "MINUTE", "MONTH", "SECOND", "WEEKDAY", "YEAR"}
 _HOLIDAYS_AT = {"NETWORKDAYS": 2, "NETWORKDAYS.INTL": 3, "WORKDAY": 2, "WORKDAY.INTL": 3}
 # By the kind of an argument, the helper that it passes through.
@@ -314,16 +314,16 @@ def _literal(nodes: list[Node]) -> str:
 
 def _may_order_texts(nodes: list[Node]) -> bool:
     """Any text is greater than a number, so A1>0 needs no alphabet."""
-    if not any(node in _ORDERINGS for node in nodes):
+    if not any(node in ORDERINGS for node in nodes):
         return False
-    sides = [list(group) for _, group in groupby(nodes, _COMPARISONS.__contains__)]
+    sides = [list(group) for _, group in groupby(nodes, COMPARISONS.__contains__)]
     return len(sides) > 3 or not any(_literal(side)[:1].isdigit() for side in sides)
 
 
 def _compare_as_excel(nodes: list[Node]) -> list[Node]:
     """Comparisons bind least of all operators and & next, so whole operands lie between them."""
     compared = "AS.ORDERED" if _may_order_texts(nodes) else "AS.COMPARED"
-    for operators, helper in ((_COMPARISONS, compared), (("&",), "FIFTEEN.DIGITS")):
+    for operators, helper in ((COMPARISONS, compared), (("&",), "FIFTEEN.DIGITS")):
         if any(node in operators for node in nodes):
             wrapped: list[Node] = []
             for is_operator, group in groupby(nodes, operators.__contains__):

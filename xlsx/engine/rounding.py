@@ -3,11 +3,11 @@
 import math
 from typing import Any
 
-from curvesheet.xlsx.engine.tree import Call, Node
+from curvesheet.xlsx.engine.tree import COMPARISONS, Call, Node
 
 LAST_TERM = "LAST.TERM"
 _BIND_MORE_TIGHTLY = ("+", "-", "*", "/", "^", "@")
-_BIND_LESS_TIGHTLY = ("=", "<>", "<", ">", "<=", ">=", "&")
+_BIND_LESS_TIGHTLY = (*COMPARISONS, "&")
 
 
 def with_last_term(nodes: list[Node]) -> list[Node]:

@@ -11,7 +11,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from curvesheet.xlsx.contents import Contents
-from curvesheet.xlsx.engine.tree import Call, Node, regional, unchecked
+from curvesheet.xlsx.engine.tree import COMPARISONS, Call, Node, regional, unchecked
 from curvesheet.xlsx.engine.values import flat
 
 AS_DATE = "AS.DATE"
@@ -20,7 +20,7 @@ _DAY_AND_MONTH = re.compile(r"[<>= ]*(\d\d?) */ *(\d\d?) */ *\d+( .*)?")
 _SIGN_OF_DATES = re.compile(r'(?im)\d */ *\d\d? */|(^|")[\ddm ]*/(?!36)[\ddmy/ ]*("|$)')
 _ONE_DAY = re.compile(r"(?P<test>=|<>|)(?P<day>\d{4}-\d\d-\d\d|[1-9]\d{4})(\.0)?")
 _ARITHMETIC = ("+", "-", "*", "/", "^", "%")
-_OPERATORS = (*_ARITHMETIC, "&", "=", "<>", "<", ">", "<=", ">=")
+_OPERATORS = (*_ARITHMETIC, "&", *COMPARISONS)
 
 
 def is_ambiguous(cell: object) -> bool:

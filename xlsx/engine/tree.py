@@ -8,6 +8,9 @@ from curvesheet.xlsx.areas import Area, Position
 # A range, or the literal that stands in its place, such as #REF!.
 Target = Area | str
 
+ORDERINGS = ("<", ">", "<=", ">=")
+COMPARISONS = ("=", "<>", *ORDERINGS)
+
 
 class Refusal(Exception):
     """A formula cannot be calculated. It holds the reason, and the error value to show."""

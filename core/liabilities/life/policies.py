@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from curvesheet.core.arrays import Flags, Floats, Indices, floats, frozen
-from curvesheet.core.daycount import Days, add_months
+from curvesheet.core.daycount import Days, add_months, months_between
 from curvesheet.core.errors import InputError, require
 from curvesheet.core.liabilities.endowment import MAX_AGE, POLICY_RANGES, require_in_range
 from curvesheet.core.liabilities.portfolio import MAX_POLICIES, require_real_participation
@@ -165,7 +165,7 @@ def months_since_issue(issued: Days, today: date, policy_term: Floats, rows: Arr
     """
     day = np.datetime64(today, "D")
     require(issued <= day, ROW + "it is issued on {}, after the valuation date", rows, issued)
-    months = (day.astype("datetime64[M]") - issued.astype("datetime64[M]")).astype(int)
+    months = months_between(issued, np.asarray(day))
     begun = months + (add_months(issued, months) < day)
     term = 12 * policy_term.astype(int)
     return floats(np.where(add_months(issued, term) >= day, np.minimum(begun, term - 1), begun))
