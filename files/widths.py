@@ -33,6 +33,8 @@ def require_widths(layouts: Sequence[Layout], ragged: Sequence[Row], reading: Re
     is_trimmed = _omits_last_gaps(rows, width)
     for index, row in enumerate(rows):
         length = len(row[1])
+        if length == width:
+            continue
         if not _has_values(row) or length <= layouts[-1].offset:
             continue  # the last series has ended
         if length >= width or not is_trimmed:

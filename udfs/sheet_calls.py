@@ -82,8 +82,8 @@ def answer(formula: Formula, args: Sequence[object]) -> Answer:
 
 def _evaluate(formula: Formula, args: Sequence[object]) -> tuple[Value | Rows, list[str]]:
     """A report is calculated once, however many cells ask for one of its rows."""
-    rows = sum(len(argument) for argument in args if isinstance(argument, list | tuple))
-    if formula.returns is not Report or rows > MAX_CELLS_KEPT:
+    rows = (len(argument) for argument in args if isinstance(argument, list | tuple))
+    if formula.returns is not Report or sum(rows) > MAX_CELLS_KEPT:
         return formula.evaluate(*args)
     given = formula.by_name(args)
     output = Cells.of("output", given.pop("output", None))

@@ -221,7 +221,8 @@ def scenarios(
     for test, (verdict, detail) in validation.verdicts.items():
         typer.echo(f"{test}: {verdict}; {detail}")
         if verdict in (FAIL, INCONCLUSIVE):
-            warn(f"the verdict of the {test} is {verdict}; {run.remedy()}")
+            remedy = run.remedy(validation.tables["rates"]["error_bp"])
+            warn(f"the verdict of the {test} is {verdict}; {remedy}")
         elif verdict == MISFIT:
             warn(f"the verdict of the {test} is {verdict}")
     typer.echo(f"wrote {' and '.join(map(str, files.files.values()))}")

@@ -85,13 +85,13 @@ class ScenarioRun:
                 self.sample.append(paths)
             yield rows, weights, paths
 
-    def remedy(self) -> str:
-        """What to try next, if the complete tests have missed by chance."""
+    def remedy(self, errors_bp: Floats) -> str:
+        """What to try next, if the tests have missed by chance. The errors are the martingale's."""
         if self.reduction:
             return f"keep more paths, or leave out {setting('keep')}"
         if self.simulation.sampling != "sobol":
             return f"try {setting('sampling', 'sobol')}, which needs far fewer paths"
-        error = np.abs(self.martingale.table()["error_bp"]).max() * BASIS_POINT
+        error = np.abs(errors_bp).max() * BASIS_POINT
         excess = error / self.tolerance if self.tolerance else math.inf
         # A few paths carry much of an index's mean, so it settles later than the rates do.
         least = 2 * MORE_PATHS if self.economy.factors else MORE_PATHS

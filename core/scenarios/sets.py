@@ -126,6 +126,8 @@ class _GivenBatches:
         # These are fewer rows than the file's own validation had, so their bands are narrower.
         # An error that passed there is within the tolerance, and counts only if beyond all doubt.
         verdicts, errors = self._tested(curve, DEFAULT_CONFIDENCE)
+        if (verdicts == PASS).all():  # then the wider bands below pass too
+            return []
         is_large = errors > DEFAULT_TOLERANCE / BASIS_POINT
         is_certain = self._tested(curve, max(CONFIDENCE_RANGE))[0] == FAIL
         if not (is_certain | (is_large & (verdicts != PASS))).any():

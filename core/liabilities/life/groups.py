@@ -84,9 +84,10 @@ def groups_of(book: LifeBook) -> Iterator[Group]:
     policies = book.policies
     months_left = policies.months_left
     durations = np.minimum(policies.years_in_force, len(book.lapses.lapse) - 1)
+    elapsed = policies.months_in_force % 12
     for positions, assumed in book.products():
         shares_duration = book.changes.lapse is not None and assumed.basis.has_dynamic_lapses
-        keys = [policies.guarantee, policies.participation, policies.months_in_force % 12]
+        keys = [policies.guarantee, policies.participation, elapsed]
         if shares_duration:
             keys.append(floats(durations))
         table = np.array([key[positions] for key in keys])
@@ -100,6 +101,6 @@ def groups_of(book: LifeBook) -> Iterator[Group]:
                 assumed,
                 policies.guarantee[first],
                 policies.participation[first],
-                elapsed=int(policies.months_in_force[first] % 12),
+                elapsed=int(elapsed[first]),
                 duration=int(durations[first]) if shares_duration else None,
             )

@@ -57,6 +57,9 @@ def _rounded(value: object) -> object:
     return value or None
 
 
+_EMPTY = digest(None)
+
+
 def calls_gone(listed: Sequence[Sequence[str]], documents: Sequence[Any]) -> list[Sequence[str]]:
     """Those of the calls, each [its arguments' digests, its formula], that no document makes."""
     names = {name for _, name in listed}
@@ -75,7 +78,7 @@ def calls_gone(listed: Sequence[Sequence[str]], documents: Sequence[Any]) -> lis
 
 
 def _fits(digests: list[str], arguments: list[set[str] | None]) -> bool:
-    left_out = [{digest(None)}] * (len(digests) - len(arguments))
+    left_out = [{_EMPTY}] * (len(digests) - len(arguments))
     pairs = zip_longest(digests, arguments + left_out)
     return all(possible is None or given in possible for given, possible in pairs)
 
@@ -181,7 +184,7 @@ class Document:
 
     def _operand(self, sheet: str | None, text: str) -> set[str]:
         if not text:
-            return {digest(None)}
+            return {_EMPTY}
         if sheet is not None:
             for names in (self._document.Sheets[sheet].NamedRanges, self._document.NamedRanges):
                 if names.hasByName(text):
@@ -197,6 +200,6 @@ class Document:
         if not self._document.Sheets.hasByName(sheet):
             raise Unknown
         found = digest(self._document.Sheets[sheet].getCellRangeByName(address).getDataArray())
-        if found == digest(None):
+        if found == _EMPTY:
             return {found, digest(0)}  # as Calc passes one empty cell
         return {found}
