@@ -9,7 +9,6 @@ from benchmarks.quote_check import Days
 from curvesheet.core.curves.screening import screen_quotes
 from curvesheet.udfs import LINEAR_CURVE, NS_CURVE, SPLINE_CURVE, SVENSSON_CURVE
 from curvesheet.udfs.registry import Formula
-from tests.support import MARKET
 
 EVERY = {NS_CURVE: 7, LINEAR_CURVE: 7, SPLINE_CURVE: 7, SVENSSON_CURVE: 21}
 KINDS = {"suspect quote": "suspect", "poor fit": "poor fit", "swing": "past the last quote"}
@@ -27,11 +26,9 @@ def shares(formula: Formula, days: Days, every: int) -> list[float]:
 
 
 def main() -> None:
-    if not MARKET.is_dir():
-        sys.exit("error: this needs the market files; set CURVESHEET_MARKET_DATA to their folder")
+    histories = {name: Days.read(name, all_years=True) for name in ("H.15 swaps", "with deposits")}
     header = ["history", "days", "formula", "any", "any but a poor fit", *KINDS]
     print(f"| {' | '.join(header)} |\n|{'---|' * len(header)}")
-    histories = {name: Days.read(name, all_years=True) for name in ("H.15 swaps", "with deposits")}
     for history, days in histories.items():
         for formula, usual in EVERY.items():
             every = 1 if "--all-days" in sys.argv else usual

@@ -3,7 +3,6 @@
 The parts are rates, factors, sobol and writing. Writing needs Linux.
 """
 
-import sys
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -11,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.scenarios import MONTHLY_JOB, thesis_model, time_command
+from benchmarks.timing import run_parts
 from curvesheet.core.curves.curve import Curve
 from curvesheet.core.models.economy import Economy, EconomyPaths
 from curvesheet.core.models.factors import Factor
@@ -140,9 +140,7 @@ def writing() -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (rates, factors, sobol, writing)}
-    for name in sys.argv[1:] or parts:
-        parts[name]()
+    run_parts(rates, factors, sobol, writing)
 
 
 if __name__ == "__main__":

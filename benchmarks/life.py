@@ -3,7 +3,6 @@
 The parts are plain, files, sheet and lifelib. The last needs `pip install lifelib modelx`.
 """
 
-import sys
 import timeit
 from dataclasses import replace
 from functools import partial
@@ -15,7 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from benchmarks.timing import race, run_command
+from benchmarks.timing import race, run_command, run_parts
 from curvesheet import core
 from curvesheet.core.liabilities.life.assumptions import net_outgo
 from curvesheet.core.liabilities.product import present_values
@@ -173,6 +172,4 @@ def lifelib() -> None:
 
 
 if __name__ == "__main__":
-    PARTS = {part.__name__: part for part in (plain, files, sheet, lifelib)}
-    for wanted in sys.argv[1:] or PARTS:
-        PARTS[wanted]()
+    run_parts(plain, files, sheet, lifelib)

@@ -37,6 +37,10 @@ class Days:
     @classmethod
     def read(cls, name: str, all_years: bool = False) -> "Days":
         file, shortest = HISTORIES[name]
+        if not (MARKET / file).exists():
+            sys.exit(
+                f"This needs the market file {file}; set CURVESHEET_MARKET_DATA to its folder."
+            )
         history = read_history(MARKET / file, Reading())
         rates = history.rates[:, history.tenors >= shortest]
         full = ~np.isnan(rates).any(axis=1)
@@ -126,11 +130,6 @@ def _column(days: Days) -> dict[str, str]:
 
 
 def main() -> None:
-    for file, _ in HISTORIES.values():
-        if not (MARKET / file).exists():
-            sys.exit(
-                f"This needs the market file {file}; set CURVESHEET_MARKET_DATA to its folder."
-            )
     histories = [Days.read(name, "--all-years" in sys.argv) for name in HISTORIES]
     columns = [_column(days) for days in histories]
     print(f"| | {' | '.join(HISTORIES)} |\n|{'---|' * (len(columns) + 1)}")

@@ -4,11 +4,7 @@ The parts are curve, bands, reduction and writing. Writing needs Linux and 7 GB 
 The power of the tests, and whole economies, are in `benchmarks.economy`.
 """
 
-import os
-import subprocess
-import sys
 import tempfile
-import time
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
@@ -16,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.timing import run_command, run_parts
 from curvesheet import udfs
 from curvesheet.core.arrays import Floats
 from curvesheet.core.curves.curve import Curve
@@ -172,19 +169,11 @@ def time_command(flags: str, suffix: str, inputs: Mapping[str, str]) -> str:
         for name, text in {"curve.csv": "t,zero\n1,0.02\n60,0.03\n", **inputs}.items():
             Path(folder, name).write_text(text)
         output = Path(folder, f"scenarios.{suffix}")
-        command = [sys.executable, "-m", "curvesheet.cli", "scenarios", "curve.csv"]
-        start = time.perf_counter()
-        child = subprocess.Popen(
-            [*command, "-o", output.name, *flags.split()],
-            cwd=folder,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-        )
-        usage = os.wait4(child.pid, 0)[2]
-        seconds = time.perf_counter() - start
+        arguments = f"scenarios curve.csv -o {output.name} {flags}"
+        seconds, cpu_seconds, megabytes = run_command(arguments, folder)
         return (
-            f"{seconds:.0f} s ({usage.ru_utime + usage.ru_stime:.0f} s of CPU), "
-            f"memory {usage.ru_maxrss / 1024:.0f} MB, file {output.stat().st_size / 1e9:.2f} GB"
+            f"{seconds:.0f} s ({cpu_seconds:.0f} s of CPU), "
+            f"memory {megabytes:.0f} MB, file {output.stat().st_size / 1e9:.2f} GB"
         )
 
 
@@ -197,9 +186,7 @@ def writing() -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (curve, bands, reduction, writing)}
-    for name in sys.argv[1:] or parts:
-        parts[name]()
+    run_parts(curve, bands, reduction, writing)
 
 
 if __name__ == "__main__":

@@ -28,6 +28,13 @@ def race(*jobs: Callable[[], Any], runs: int = 5) -> list[tuple[float, Any]]:
     return best
 
 
+def run_parts(*parts: Callable[[], None]) -> None:
+    """Those that the command line names, or all."""
+    by_name = {part.__name__: part for part in parts}
+    for name in sys.argv[1:] or by_name:
+        by_name[name]()
+
+
 def run_command(arguments: str, folder: str) -> tuple[float, float, float]:
     """Of `curvesheet ARGUMENTS`: seconds, seconds of CPU, and the peak memory in MB."""
     command = [sys.executable, "-m", "curvesheet.cli", *arguments.split()]
