@@ -6,6 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from curvesheet.udfs.samples import Sample
+
 ROOT = Path(__file__).parent.parent
 PACKAGES = ("core", "udfs", "xlsx", "files", "workbooks", "cli")
 MARKET = Path(os.environ.get("CURVESHEET_MARKET_DATA", ROOT.parent / "shared" / "market"))
@@ -42,6 +44,11 @@ def nudged(cells, random):
     if isinstance(cells, float) and cells % 0.25:
         return float(np.nextafter(cells, np.inf if random.random() < 0.5 else -np.inf))
     return cells
+
+
+def example(formula):
+    """The arguments of a formula's worked example, by name."""
+    return {k: v.build() if isinstance(v, Sample) else v for k, v in formula.example.items()}
 
 
 def column(table, heading):

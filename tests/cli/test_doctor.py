@@ -6,7 +6,6 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from unittest import mock
-from zipfile import ZipFile
 
 import pytest
 from openpyxl.utils import range_boundaries
@@ -19,6 +18,7 @@ from curvesheet.workbooks.book import Book
 from curvesheet.workbooks.catalogue import built_files
 from curvesheet.workbooks.style import TEXT
 from tests.cli.support import command
+from tests.udfs.xlsx_files import parts, zipped
 
 pytestmark = pytest.mark.usefixtures("no_other_programs")
 
@@ -181,11 +181,10 @@ def small_template(tmp_path, monkeypatch):
     sheet.formulas("A1", "=CURVE_DF(0.04,1)")
     sheet.table("A3", "=CURVESHEET_ERRORS(A1)", 20, [TEXT, TEXT])
     sheet.table("C3", "=CURVESHEET_WARNINGS(A1)", 20, [TEXT, TEXT])
-    book.save(tmp_path / "right.xlsx")
-    with ZipFile(tmp_path / "right.xlsx") as old, ZipFile(tmp_path / "small.xlsx", "w") as new:
-        assert b"<v>0.96" in old.read("xl/worksheets/sheet1.xml")
-        for part in old.namelist():
-            new.writestr(part, old.read(part).replace(b"<v>0.96", b"<v>0.7"))
+    right = parts(book.to_bytes())
+    assert b"<v>0.96" in right["xl/worksheets/sheet1.xml"]
+    wrong = {name: part.replace(b"<v>0.96", b"<v>0.7") for name, part in right.items()}
+    (tmp_path / "small.xlsx").write_bytes(zipped(wrong))
     monkeypatch.setattr(excel_checks, "built_files", lambda: [tmp_path / "small.xlsx"])
 
 

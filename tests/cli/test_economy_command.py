@@ -11,14 +11,13 @@ import openpyxl
 import pandas as pd
 import pytest
 from pytest import approx
-from typer.testing import CliRunner
 
 from curvesheet import udfs
-from curvesheet.cli.main import app
 from curvesheet.core import Curve, Economy, HullWhite, InputError
 from curvesheet.files.scenario_wide import WideLayout
 from curvesheet.workbooks.catalogue import BUILT
 from curvesheet.workbooks.reports.validation_figures import TEST_SHEETS
+from tests.cli.support import command
 from tests.support import ROOT, column
 
 FACTORS = [
@@ -47,8 +46,8 @@ def folder(tmp_path, monkeypatch):
         Path(f"{name}.csv").write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
 
 
-def run(command, exit_code=0):
-    result = CliRunner().invoke(app, command.split(), catch_exceptions=False)
+def run(line, exit_code=0):
+    result = command(*line.split())
     assert result.exit_code == exit_code, result.output
     return result.output
 
@@ -159,11 +158,11 @@ def test_a_given_g2_model_reaches_the_paths_the_workbook_and_a_valuation():
     expected = udfs.ESG_SCENARIOS(0.03, model, FACTORS, PAIRS, 20, 3, "equity", CURVES)[1:]
     assert by_path("equity") == approx(np.array(expected), rel=1e-9)
     Path("policies.csv").write_text("premium,term,guarantee\n1000,2,0.04\n")
-    for command in (
+    for line in (
         "scenarios out-validation.xlsx --horizon 2 -o again.csv",
         "value policies.csv --lapse 0 --curve out-validation.xlsx -o v.csv",
     ):
-        assert "b 0.02, eta 0.008, rho -0.7" in run(command)
+        assert "b 0.02, eta 0.008, rho -0.7" in run(line)
 
 
 def test_g2_is_calibrated_as_by_the_formula():
@@ -182,7 +181,7 @@ def test_strict_exits_1_unless_the_set_passes():
 
 
 @pytest.mark.parametrize(
-    ("command", "message"),
+    ("line", "message"),
     [
         (f"{RATES} {WIDE} --keep 40", "no place for weights"),
         (f"{ECONOMY} --keep 40", "only interest rates"),
@@ -201,10 +200,10 @@ def test_strict_exits_1_unless_the_set_passes():
         (f"{ECONOMY} -o pairs.csv --overwrite", "also an input"),
     ],
 )
-def test_a_refusal_names_the_remedy_and_writes_nothing(command, message):
+def test_a_refusal_names_the_remedy_and_writes_nothing(line, message):
     before = sorted(Path().iterdir())
     with pytest.raises(InputError, match=message):
-        run(command)
+        run(line)
     assert sorted(Path().iterdir()) == before
 
 
@@ -217,10 +216,10 @@ def test_the_formula_and_the_command_give_each_test_the_same_share_of_the_confid
 
 
 def test_a_set_that_misses_names_a_number_of_paths_that_passes():
-    command = f"{RATES} --tolerance 0.5bp --overwrite --strict"
-    paths = re.search(r"try --paths (\d+)", run(f"{command} --paths 40", exit_code=1))[1]
-    run(f"{command} --paths {paths}")
-    assert "try --sampling sobol" in run(f"{command} --paths 40 --sampling random", exit_code=1)
+    line = f"{RATES} --tolerance 0.5bp --overwrite --strict"
+    paths = re.search(r"try --paths (\d+)", run(f"{line} --paths 40", exit_code=1))[1]
+    run(f"{line} --paths {paths}")
+    assert "try --sampling sobol" in run(f"{line} --paths 40 --sampling random", exit_code=1)
 
 
 def test_a_noisy_short_rate_is_warned_of_where_the_file_holds_it():
@@ -242,8 +241,8 @@ def test_the_manuals_quotes_pass_without_a_warning():
 
 
 def test_an_economy_that_misses_is_told_to_use_more_paths_than_rates_alone():
-    command = f"{ECONOMY} --paths 4 --tolerance 0.01"
-    assert "try --paths 32" in run(command)
+    line = f"{ECONOMY} --paths 4 --tolerance 0.01"
+    assert "try --paths 32" in run(line)
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,5 @@
 """EIOPA's downloads: the right curve under the right label, or a refusal."""
 
-from zipfile import ZIP_DEFLATED, ZipFile
-
 import openpyxl
 import pandas as pd
 import pytest
@@ -13,6 +11,7 @@ from curvesheet.files.eiopa import open_download, read_eiopa
 from curvesheet.files.reading import Reading
 from tests.cli.support import command
 from tests.support import market_file
+from tests.udfs import xlsx_files
 
 # Made up. With a Qb of zero, every rate is the UFR.
 CURVES = "Country,Euro,Austria\n1,0.035,0.035\n2,0.035,0.035\n"
@@ -43,9 +42,7 @@ def workbook(tmp_path):
 
 
 def zipped(path, members):
-    with ZipFile(path, "w", ZIP_DEFLATED) as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
+    path.write_bytes(xlsx_files.zipped(members))
     return path
 
 

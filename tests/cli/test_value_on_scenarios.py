@@ -7,12 +7,11 @@ import openpyxl
 import pandas as pd
 import pytest
 from pytest import approx
-from typer.testing import CliRunner
 
-from curvesheet.cli.main import app
 from curvesheet.core import InputError
 from curvesheet.files.reading import Reading
 from curvesheet.files.scenario_reading import read_scenarios
+from tests.cli.support import command
 from tests.support import ROOT
 
 VALUE = "value policies.csv --lapse 0 --curve curve.csv -o out.csv --scenarios"
@@ -25,8 +24,8 @@ def folder(tmp_path, monkeypatch):
     Path("curve.csv").write_text("t,zero\n1,0.03\n30,0.03\n")
 
 
-def run(command):
-    result = CliRunner().invoke(app, command.split(), catch_exceptions=False)
+def run(line):
+    result = command(*line.split())
     assert result.exit_code == 0, result.output
     return result.output
 

@@ -16,17 +16,12 @@ from zipfile import ZipFile
 import pytest
 import xlsxwriter
 from openpyxl.utils import rows_from_range
-from typer.testing import CliRunner
 from xlsxwriter.utility import xl_range, xl_rowcol_to_cell
 
-from curvesheet.cli.main import app
 from curvesheet.udfs.hosts.calc.installation import find_unopkg, office_environment
+from tests.cli.support import command
 
 UNO_PYTHON = "/usr/bin/python3"
-
-
-def command(*arguments):
-    return CliRunner().invoke(app, arguments, catch_exceptions=False)
 
 
 def give_up(reason):

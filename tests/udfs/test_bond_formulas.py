@@ -19,7 +19,7 @@ from curvesheet.udfs import (
     CASHFLOW_PV,
 )
 from curvesheet.udfs.registry import FORMULAS
-from tests.support import column, market_file
+from tests.support import column, example, market_file
 
 GILTS = "frequency=2; ex_coupon_days=6; ex_coupon_weekdays=TRUE; units=percent"
 
@@ -178,8 +178,7 @@ def test_a_yield_above_100_per_cent_needs_its_own_unit():
 def test_a_coupon_in_per_cent_is_warned_of_unless_it_states_its_unit(name):
     def doubts(coupon):
         formula = FORMULAS[name]
-        names = [argument.name for argument in formula.arguments]
-        given = dict(zip(names, formula.example_arguments(), strict=False)) | {"coupon": coupon}
+        given = example(formula) | {"coupon": coupon}
         with gathered_warnings() as found, suppress(InputError):
             found += formula.evaluate(**given)[1]
         return [note for note in found if "coupon: rates near 25% look like per cent" in note]

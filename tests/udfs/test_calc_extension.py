@@ -16,8 +16,8 @@ from curvesheet.udfs.registry import FORMULAS
 from curvesheet.workbooks.catalogue import BUILT, built_files
 from curvesheet.xlsx.package import read_parts
 from curvesheet.xlsx.patching import pack
+from tests.cli.support import command
 from tests.udfs.calc_support import (
-    command,
     differences,
     is_running,
     linked_to,

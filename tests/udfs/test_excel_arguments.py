@@ -7,7 +7,7 @@ from pyopenvba.apps.excel import Range, Worksheet
 from pyopenvba.interpreter._values import EMPTY, VBAArray, VBAErrorValue
 
 from curvesheet.udfs import LINEAR_CURVE
-from curvesheet.udfs.listings import FAILURES, WARNINGS
+from curvesheet.udfs.listings import WARNINGS
 from tests.udfs.excel_stand_ins import Excel, refuse
 
 TENORS, RATES = [1.0, 2.0, 5.0, 10.0], [0.03, 0.032, 0.035, 0.04]
@@ -17,8 +17,6 @@ NOT_AVAILABLE = VBAErrorValue(2042)
 @pytest.fixture
 def excel():
     """With tenors in A2:A5 and rates in B2:B5, under headings."""
-    FAILURES.clear()
-    WARNINGS.clear()
     excel = Excel()
     for column, values in (("A", ["years", *TENORS]), ("B", ["rate", *RATES])):
         for row, value in enumerate(values, 1):

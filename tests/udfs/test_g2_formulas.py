@@ -1,7 +1,5 @@
 """G2_CALIBRATE and G2_SWAPTION, and G2++ as the `model` of other formulas."""
 
-from copy import copy
-
 import numpy as np
 import pytest
 import QuantLib as ql
@@ -21,7 +19,7 @@ from curvesheet.udfs import (
 from curvesheet.udfs.registry import FORMULAS
 from tests import quantlib
 from tests.euro_swaptions import euro_swaptions
-from tests.support import column, nudged
+from tests.support import column, example, nudged
 
 NAMES = ["a", "sigma", "b", "eta", "rho"]
 EXAMPLE = CURVE, EXPIRIES, TENORS, VOLS = FORMULAS["G2_CALIBRATE"].example_arguments()[:4]
@@ -142,23 +140,21 @@ OTHER_MODELS = [
 ]
 
 
-def with_model(name, model):
-    formula = copy(FORMULAS[name])
-    formula.example = {**formula.example, "model": model}
-    return formula.example_arguments()
+def with_model(name, model, **changes):
+    return FORMULAS[name](**example(FORMULAS[name]) | {"model": model} | changes)
 
 
 @pytest.mark.parametrize("name", OTHER_MODELS)
 def test_formulas_of_other_models_refuse_it_in_every_shape(name):
     for model in (*SHAPES.values(), REPORT[:3], REPORT[:4], REPORT[1:5]):
         with pytest.raises(InputError, match="model" if "BGM" in name else "is a G2"):
-            FORMULAS[name](*with_model(name, model))
+            with_model(name, model)
 
 
 @pytest.mark.parametrize("name", sorted(set(WITH_MODEL) - set(OTHER_MODELS)))
 def test_all_other_formulas_read_the_whole_model(name):
     def result(model):
-        return FORMULAS[name](*with_model(name, model))
+        return with_model(name, model)
 
     assert result(REPORT) == result([VALUES])
     assert result(REPORT) != result([[*VALUES[:4], 0]])
@@ -173,7 +169,7 @@ def test_every_shape_gives_the_same_price(shape):
 def test_the_bare_values_of_a_hull_white_report_are_not_taken_for_it(name):
     a_sigma_errors_and_rmse = [[0.05], [0.008], [0.002], [0.0001], [0.6]]
     with pytest.raises(InputError, match="another model's report"):
-        FORMULAS[name](*with_model(name, a_sigma_errors_and_rmse))
+        with_model(name, a_sigma_errors_and_rmse)
 
 
 def test_a_positive_rho_is_read_with_its_label():
@@ -187,9 +183,7 @@ def test_a_positive_rho_is_read_with_its_label():
 @pytest.mark.parametrize("name", ["HW_SCENARIOS", "HW_FAN", "HW_REDUCE", "ESG_SCENARIOS"])
 def test_only_a_short_rate_that_is_mostly_noise_is_warned_of(name):
     def call(model, series):
-        formula = copy(FORMULAS[name])
-        formula.example = {**formula.example, "model": [model], "series": series}
-        return FORMULAS[name](*formula.example_arguments())
+        return with_model(name, [model], series=series)
 
     fast = [12, 0.19, 0.03, 0.01, 0]
     with pytest.warns(InputWarning, match=r"scatters by 4\.0%"):  # √(0.19² / 24 + 0.01²)

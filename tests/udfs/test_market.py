@@ -13,7 +13,7 @@ from curvesheet.core.daycount import add_months
 from curvesheet.udfs.hosts.headless.recalculation import recalculate
 from curvesheet.udfs.registry import FORMULAS
 from tests.quantlib_market import ore_market
-from tests.support import column
+from tests.support import column, example
 
 pytestmark = pytest.mark.filterwarnings("error::curvesheet.core.InputWarning")
 
@@ -120,13 +120,12 @@ TAKE_A_CURVE = [
 @pytest.mark.parametrize("name", TAKE_A_CURVE)
 def test_every_formula_reads_the_table_as_it_reads_its_t_df_and_accrual(name):
     formula = FORMULAS[name]
-    names = (argument.name for argument in formula.arguments)
-    example = dict(zip(names, formula.example_arguments(), strict=False))
-    options = "; ".join(filter(None, [example.get("options"), "extrapolate=TRUE"]))
-    today = example.get("settlement", TODAY)
+    terms = example(formula)
+    options = "; ".join(filter(None, [terms.get("options"), "extrapolate=TRUE"]))
+    today = terms.get("settlement", TODAY)
     dated = udfs.MARKET_CURVE(today, INDEX, TENORS, RATES)
     whole, bare = (
-        formula.evaluate(**{**example, "curve": curve, "options": options})
+        formula.evaluate(**{**terms, "curve": curve, "options": options})
         for curve in (dated, only(dated, "t", "df", "accrual"))
     )
     assert whole == bare

@@ -13,15 +13,15 @@ from curvesheet.udfs.cells.results import Report
 from curvesheet.udfs.formulas import calibration
 from curvesheet.udfs.registry import FORMULAS
 from curvesheet.udfs.sheet_calls import MAX_TEXT, answer
+from tests.support import example
 
 REPORTS = [formula for formula in FORMULAS.values() if formula.returns is Report]
 NORMAL_VOLS = [[1.0], [5.0], [10.0]], 5.0, [[0.009], [0.0085], [0.0078]]
 
 
 def with_output(formula, label):
-    names = [argument.name for argument in formula.arguments]
-    given = dict(zip(names, formula.example_arguments(), strict=False)) | {"output": label}
-    return [given.get(name) for name in names]
+    given = example(formula) | {"output": label}
+    return [given.get(argument.name) for argument in formula.arguments]
 
 
 @pytest.fixture

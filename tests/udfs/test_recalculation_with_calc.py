@@ -9,7 +9,8 @@ from pytest import approx
 from curvesheet.core.errors import InputError
 from curvesheet.udfs.hosts.calc import private_office
 from curvesheet.udfs.hosts.headless.recalculation import recalculate
-from tests.udfs.calc_support import command, scratch_office
+from tests.cli.support import command
+from tests.udfs.calc_support import scratch_office
 from tests.udfs.xlsx_files import cached, parts, workbook, zipped
 
 SHEET, BOOK = "xl/worksheets/sheet1.xml", "xl/workbook.xml"

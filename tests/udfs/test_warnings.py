@@ -17,9 +17,8 @@ from curvesheet.core import InputError, InputWarning
 from curvesheet.core.curves.screening import is_plainly_sound, screen_quotes
 from curvesheet.udfs.cells.results import Report
 from curvesheet.udfs.registry import FORMULAS
-from curvesheet.udfs.samples import Sample
 from curvesheet.udfs.sheet_calls import MAX_TEXT, call_from_sheet
-from tests.support import CZK_RATES, CZK_TENORS, column
+from tests.support import CZK_RATES, CZK_TENORS, column, example
 
 RATES = CZK_RATES["2008-03-28"]
 MISQUOTED = [*RATES[:9], 0.007, *RATES[10:]]
@@ -30,10 +29,6 @@ CALCULATING = [formula for formula in FORMULAS.values() if formula.category != "
 
 def each(formulas):
     return pytest.mark.parametrize("formula", list(formulas), ids=lambda formula: formula.name)
-
-
-def example(formula):
-    return {k: v.build() if isinstance(v, Sample) else v for k, v in formula.example.items()}
 
 
 def said(formula, *args, **kwargs):
